@@ -1,0 +1,1 @@
+export { type ErrorCode, GlissadeError } from "./src/errors.ts";

@@ -1,0 +1,60 @@
+/** Why a load failed. The route sends it as the `code` of its problem document. */
+export type ErrorCode =
+  | "bad_request"
+  | "unauthorized"
+  | "origin_not_allowed"
+  | "bad_signature"
+  | "not_found"
+  | "not_cached"
+  | "too_large"
+  | "unsupported"
+  | "damaged"
+  | "internal"
+  | "origin_failed"
+  | "overloaded"
+  | "closed"
+  | "timeout";
+
+const STATUS: Readonly<Record<ErrorCode, number>> = {
+  bad_request: 400,
+  unauthorized: 401,
+  origin_not_allowed: 403,
+  bad_signature: 403,
+  not_found: 404,
+  not_cached: 404,
+  too_large: 413,
+  unsupported: 415,
+  damaged: 422,
+  internal: 500,
+  origin_failed: 502,
+  overloaded: 503,
+  closed: 503,
+  timeout: 504,
+};
+
+/**
+ * A failed load. Its `message` is safe to show to a visitor: paths, addresses and other details
+ * of the server stay in `cause`.
+ */
+export class GlissadeError extends Error {
+  /** Always `"GlissadeError"`. */
+  override readonly name: string = "GlissadeError";
+  /** The kind of failure, for programs. */
+  readonly code: ErrorCode;
+  /** The HTTP status that stands for `code`. */
+  readonly status: number;
+
+  /** Makes an error. Custom loaders and codecs throw these to choose the route's answer. */
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.status = STATUS[code];
+  }
+}
+
+/** Passes our own errors through, and hides any other behind a message that is safe to show. */
+export function toGlissadeError(error: unknown, code: ErrorCode, message: string): GlissadeError {
+  return error instanceof GlissadeError
+    ? error
+    : new GlissadeError(code, message, { cause: error });
+}

@@ -1,0 +1,63 @@
+import type { Bitmap, Rect } from "./bitmap.ts";
+
+/** How an image meets the box that `width` and `height` describe. */
+export type Fit = "scale-down" | "contain" | "cover" | "crop" | "pad" | "squeeze";
+
+/** A user's own pixel step. It runs last, on every frame, on upright sRGB pixels. */
+export interface Transformation {
+  /** Goes into the cache key: change it whenever the step's output changes. */
+  readonly id: string;
+  /** Returns `bitmap`, changed in place, or a new one. It keeps no hold on either. */
+  apply(bitmap: Bitmap): Bitmap | Promise<Bitmap>;
+}
+
+/** Everything that decides a variant's bytes, already validated, with defaults filled in. */
+export interface Recipe {
+  /**
+   * `encoded` is an image file, `bitmap` is the first frame's RGBA pixels, and `placeholder` is the
+   * UTF-8 JSON of a `Placeholder`.
+   */
+  readonly output: "encoded" | "bitmap" | "placeholder";
+  /** The box, in whole pixels, with `dpr` applied. It refers to the image after `rotate`. */
+  readonly width?: number;
+  readonly height?: number;
+  readonly fit: Fit;
+  /** A focal point, from 0 to 1 on each axis. Sides and corners are points too. */
+  readonly gravity: { readonly x: number; readonly y: number } | "auto";
+  /** A codec's format in lower case, or `auto`. */
+  readonly format: string;
+  /** For `auto`: the formats that the client takes beyond JPEG, PNG and GIF, best first. */
+  readonly accept: readonly string[];
+  /** 1 to 100. Absent when the caller did not ask for one. */
+  readonly quality?: number;
+  /** `0xRRGGBBAA`, for padding and for transparency that a format cannot hold. */
+  readonly background?: number;
+  /** The part of the upright source to keep, before any other step. */
+  readonly rect?: Rect;
+  /** Degrees clockwise, after `rect`. */
+  readonly rotate: 0 | 90 | 180 | 270;
+  /** Mirrors the rotated image: `h` left to right, `v` top to bottom. */
+  readonly flip?: "h" | "v" | "hv";
+  /** The Gaussian's sigma in output pixels, up to 250. 0 is none. */
+  readonly blur: number;
+  /** The strength of an unsharp mask, up to 10. 0 is none. */
+  readonly sharpen: number;
+  readonly grayscale: boolean;
+  /** The corners' radius in output pixels. `max` is a circle cut from the centre. 0 is none. */
+  readonly radius: number | "max";
+  /** False takes the first frame of an animation. */
+  readonly animated: boolean;
+  readonly transformations: readonly Transformation[];
+}
+
+/** What a page needs to hold an image's place while it loads. */
+export interface Placeholder {
+  /** The upright original's width. */
+  readonly width: number;
+  /** The upright original's height. */
+  readonly height: number;
+  /** The dominant colour, as `#rrggbb`. */
+  readonly color: string;
+  /** The image's ThumbHash, in base64. */
+  readonly thumbHash: string;
+}

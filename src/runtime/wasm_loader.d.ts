@@ -1,0 +1,4 @@
+import type { WasmLoader } from "../imaging/wasm.ts";
+
+/** Gets a compiled module in the way that this runtime allows. */
+export const loadWasm: WasmLoader;
