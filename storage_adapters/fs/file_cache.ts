@@ -1,0 +1,73 @@
+import type { DiskCache, DiskCacheContext, EntryKey } from "../../src/engine/disk_cache.ts";
+import { checkPart, joinKey } from "../entry_key.ts";
+import { storeOptions } from "./defaults.ts";
+import { StoreKeeper } from "./store_keeper.ts";
+
+/** Options for {@linkcode fileCache}. */
+export interface FileCacheOptions {
+  /** The budget for all entries together. The default is 250 MiB. */
+  readonly maxBytes?: number;
+}
+
+/** The version of the layout, kept in the journal's header. */
+const APP_VERSION = 1;
+
+/**
+ * Keeps originals and variants in a folder, and evicts the least recently used. One engine at a
+ * time can use a folder. Nothing is opened until the first use.
+ *
+ * @example
+ * ```ts
+ * import { fileCache } from "@glissade/images/fs";
+ *
+ * const diskCache = fileCache(".cache/images", { maxBytes: 2 * 1024 ** 3 });
+ * ```
+ */
+export function fileCache(
+  directory: string | URL = "image_manager_disk_cache",
+  options: FileCacheOptions = {},
+): DiskCache {
+  const defaults = storeOptions(directory, options.maxBytes);
+  let context: DiskCacheContext | undefined;
+  const newKeeper = (): StoreKeeper =>
+    new StoreKeeper({
+      ...defaults,
+      appVersion: APP_VERSION,
+      valueCount: 1,
+      ownKeys: /^[0-9a-f]{32}_[a-z0-9]{1,64}$/,
+      groupOf: (key) => key.slice(0, key.indexOf("_") + 1),
+      reportError: (error) => context?.reportError(error),
+      reportEvictions: (count) => context?.reportEvictions(count),
+    });
+  let keeper = newKeeper();
+  let closed = false;
+
+  return {
+    async open(lent) {
+      context = lent;
+      if (closed) keeper = newKeeper();
+      closed = false;
+      await keeper.write(() => Promise.resolve());
+    },
+    async get(key) {
+      return (await keeper.read((store) => store.get(fileKey(key))))?.[0];
+    },
+    async put(key, value) {
+      await keeper.write((store) => store.set(fileKey(key), [value]));
+    },
+    delete: (key) => keeper.write((store) => store.delete([fileKey(key)])),
+    deleteSource: (source) =>
+      keeper.write((store) => store.delete(store.index.keysInGroup(`${checkPart(source)}_`))),
+    clear: () => keeper.write((store) => store.clear()),
+    close() {
+      closed = true;
+      return keeper.close();
+    },
+  };
+}
+
+function fileKey(key: EntryKey): string {
+  const text = joinKey(key, "_");
+  if (text.length <= 120) return text;
+  throw new TypeError(`Cannot use the cache key ${text}: its parts exceed 119 characters`);
+}

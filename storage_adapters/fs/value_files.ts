@@ -1,0 +1,94 @@
+import { join, sep } from "node:path";
+import { type FileSystem, ignoreMissing } from "./file_system.ts";
+import { sum } from "./lru_index.ts";
+
+/** Up to this size, reading at once takes less of the event loop than handing off to a thread. */
+const SYNC_READ_BYTES = 256 * 1024;
+
+/** The files `<key>.<n>` that hold the values, and `<key>.<n>.tmp` while they are written. */
+export class ValueFiles {
+  readonly #fs: FileSystem;
+  readonly #prefix: string;
+  readonly #count: number;
+
+  constructor(fs: FileSystem, directory: string, valueCount: number) {
+    this.#fs = fs;
+    this.#prefix = join(directory, sep);
+    this.#count = valueCount;
+  }
+
+  /**
+   * Gives undefined if a file is missing or has another length. All files are opened before this
+   * returns, so a later write cannot mix its values with these.
+   */
+  read(
+    key: string,
+    lengths: readonly number[],
+  ): Uint8Array[] | undefined | Promise<Uint8Array[] | undefined> {
+    if (sum(lengths) > SYNC_READ_BYTES) return this.#readLarge(key, lengths).catch(ignoreMissing);
+    const values: Uint8Array[] = [];
+    try {
+      for (const length of lengths) {
+        // One byte more shows a file that has grown, without a call to stat.
+        const bytes = new Uint8Array(length + 1);
+        const fd = this.#fs.openSync(this.#path(key, values.length), "r");
+        try {
+          if (this.#fs.readSync(fd, bytes, 0, bytes.length, null) !== length) return undefined;
+        } finally {
+          this.#fs.closeSync(fd);
+        }
+        values.push(bytes.subarray(0, length));
+      }
+    } catch (error) {
+      return ignoreMissing(error);
+    }
+    return values;
+  }
+
+  /** Writes the temporary files. */
+  async stage(key: string, values: readonly Uint8Array[]): Promise<void> {
+    for (const [n, value] of values.entries()) {
+      await this.#fs.writeFile(`${this.#path(key, n)}.tmp`, value);
+    }
+  }
+
+  /** Moves the temporary files into place. */
+  async publish(key: string): Promise<void> {
+    for (const path of this.#paths(key)) await this.#fs.rename(`${path}.tmp`, path);
+  }
+
+  async removeStaged(key: string): Promise<void> {
+    for (const path of this.#paths(key)) await this.#fs.unlink(`${path}.tmp`).catch(ignoreMissing);
+  }
+
+  async remove(key: string): Promise<void> {
+    for (const path of this.#paths(key)) await this.#fs.unlink(path).catch(ignoreMissing);
+  }
+
+  async #readLarge(key: string, lengths: readonly number[]): Promise<Uint8Array[] | undefined> {
+    const fds: number[] = [];
+    try {
+      for (const path of this.#paths(key)) fds.push(this.#fs.openSync(path, "r"));
+      if (fds.some((fd, n) => this.#fs.fstatSync(fd).size !== lengths[n])) return undefined;
+      const values = lengths.map((length) => new Uint8Array(length));
+      for (const [n, bytes] of values.entries()) {
+        for (let done = 0; done < bytes.length;) {
+          const count = await this.#fs.read(fds[n], bytes.subarray(done), done);
+          if (count === 0) return undefined;
+          done += count;
+        }
+      }
+      return values;
+    } finally {
+      for (const fd of fds) this.#fs.closeSync(fd);
+    }
+  }
+
+  #path(key: string, n: number): string {
+    return `${this.#prefix}${key}.${n}`;
+  }
+
+  #paths(key: string): string[] {
+    return Array.from({ length: this.#count }, (_, n) => this.#path(key, n));
+  }
+}
