@@ -1,0 +1,11 @@
+// What kernels.wasm exports. ../heap.ts declares the same functions for their callers.
+
+export { addRow, filterRow, premultiply, unpremultiply } from "./float_filter";
+export { filterAcross, filterDown, pairColumns } from "./plane_filter";
+export { joinOpaque, splitOpaque, yccToRgb } from "./samples";
+export { fixWeights, lanczosWeights } from "./weights";
+
+/** Where static data ends and the caller's allocations may start. */
+export function heapBase(): usize {
+  return __heap_base;
+}
