@@ -13,3 +13,11 @@ export function checkPart(part: string): string {
 export function joinKey(key: EntryKey, separator: string): string {
   return checkPart(key.source) + separator + checkPart(key.name);
 }
+
+/**
+ * True for the small records that instances rewrite to tell each other something, such as the time
+ * of a purge. An old copy of one is wrong, where an old copy of an image is only old.
+ */
+export function isRecord(key: EntryKey): boolean {
+  return key.name.startsWith("z");
+}
