@@ -1,3 +1,4 @@
+import sharp from "npm:sharp@0.35.6";
 import { Kernels } from "../../src/imaging/kernels/kernels.ts";
 
 export const module = new WebAssembly.Module(
@@ -59,4 +60,19 @@ export function difference(a, b) {
     squares += (a[i] - b[i]) ** 2;
   }
   return { worst, psnr: 10 * Math.log10(255 ** 2 * a.length / squares) };
+}
+
+export function fromPixels({ width, height, data }) {
+  return sharp(data, { raw: { width, height, channels: 4 } }).removeAlpha();
+}
+
+export function sharpJpeg(bitmap, options = {}) {
+  return fromPixels(bitmap).jpeg(options).toBuffer();
+}
+
+/** libjpeg's full decoding of a file. It throws on any warning. */
+export async function sharpPixels(file) {
+  const { data, info } = await sharp(file).toColourspace("srgb").ensureAlpha().raw()
+    .toBuffer({ resolveWithObject: true });
+  return { width: info.width, height: info.height, data: new Uint8Array(data) };
 }

@@ -4,14 +4,18 @@ type KernelName =
   | "filterAcross"
   | "filterDown"
   | "filterRow"
+  | "finishTokens"
   | "fixWeights"
   | "heapBase"
   | "joinOpaque"
   | "lanczosWeights"
+  | "padRows"
   | "pairColumns"
   | "premultiply"
   | "splitOpaque"
+  | "tokenizeRow"
   | "unpremultiply"
+  | "writeTokens"
   | "yccToRgb";
 
 type Exports = Record<KernelName, (...values: number[]) => number> & { memory: WebAssembly.Memory };

@@ -1,5 +1,6 @@
 import type { Bitmap, Buffers } from "../bitmap.ts";
 import { Heap } from "./heap.ts";
+import { encodeJpeg } from "./jpeg/encode.ts";
 import { resample } from "./resample.ts";
 import { checkTarget, type Target } from "./target.ts";
 
@@ -25,6 +26,18 @@ export class Kernels {
     const result = { width, height, data: buffers.take(4 * width * height) };
     this.#run((heap) => resample(heap, source, target, result));
     return result;
+  }
+
+  /** Writes a baseline JPEG, ignoring alpha: 4:2:0, or 4:4:4 from quality 90. */
+  encodeJpeg(bitmap: Bitmap, quality: number): Uint8Array {
+    const { width, height } = bitmap;
+    if (Math.min(width, height) < 1 || Math.max(width, height) > 0xffff) {
+      throw new RangeError(`Cannot encode ${width}x${height} as JPEG: a side is 1 to 65535 pixels`);
+    }
+    if (!(quality >= 1 && quality <= 100)) {
+      throw new RangeError(`Cannot encode a JPEG at quality ${quality}: the scale is 1 to 100`);
+    }
+    return this.#run((heap) => encodeJpeg(heap, bitmap, quality));
   }
 
   /** Drops the instance, and with it its memory. */

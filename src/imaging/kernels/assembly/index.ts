@@ -1,5 +1,8 @@
 // What kernels.wasm exports. ../heap.ts declares the same functions for their callers.
 
+export { finishTokens, writeTokens } from "./encode_bits";
+export { padRows } from "./encode_pixels";
+export { tokenizeRow } from "./encode_tokens";
 export { addRow, filterRow, premultiply, unpremultiply } from "./float_filter";
 export { filterAcross, filterDown, pairColumns } from "./plane_filter";
 export { joinOpaque, splitOpaque, yccToRgb } from "./samples";

@@ -58,3 +58,13 @@ export function fraction(value: f64): v128 {
 export function times(lanes: v128, factor: v128): v128 {
   return i16x8.q15mulr_sat_s(lanes, factor);
 }
+
+/** a * p + b * q, for fractions p and q. */
+export function mix(a: v128, p: v128, b: v128, q: v128): v128 {
+  return i16x8.add(times(a, p), times(b, q));
+}
+
+/** a * p - b * q, for fractions p and q. */
+export function unmix(a: v128, p: v128, b: v128, q: v128): v128 {
+  return i16x8.sub(times(a, p), times(b, q));
+}

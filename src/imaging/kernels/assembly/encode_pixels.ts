@@ -1,0 +1,72 @@
+// From RGBA rows to the samples of eight MCUs, one in each lane, as `forwardDct` takes them.
+
+import { fraction, high16, high32, high64, low16, low32, low64, mix, times } from "./lanes";
+
+const BLOCK: usize = 64 * 16;
+/** Up to four blocks of luma, in reading order, then Cb, then Cr. */
+export const SAMPLES = memory.data(6 * 1024, 16);
+export const CHROMA: usize = 4 * BLOCK;
+/** Blue minus luma and red minus luma, in turn, for 16 by 16 pixels. */
+const DIFFERENCES = memory.data(16 * 16 * 32, 16);
+
+/** Repeats the last pixel of each row up to `stride` bytes, so that edge blocks stay smooth. */
+export function padRows(rows: usize, stride: usize, width: i32, count: i32): void {
+  for (; count > 0; count--, rows += stride) {
+    const pixel = load<u32>(rows + 4 * (width - 1));
+    for (let at = rows + 4 * width; at < rows + stride; at += 4) store<u32>(at, pixel);
+  }
+}
+
+/** Luma is G + 0.299 (R - G) + 0.114 (B - G), which is exact for grey. */
+function convertPixel(luma: usize, differences: usize, redGreen: v128, blueAlpha: v128): void {
+  const red = i16x8.shr_u(i16x8.shl(redGreen, 8), 5);
+  const green = i16x8.shl(i16x8.shr_u(redGreen, 8), 3);
+  const blue = i16x8.shr_u(i16x8.shl(blueAlpha, 8), 5);
+  const tint = mix(i16x8.sub(red, green), fraction(0.299), i16x8.sub(blue, green), fraction(0.114));
+  const y = i16x8.add(green, tint);
+  v128.store(luma, i16x8.sub(y, i16x8.splat(128 * 8)));
+  v128.store(differences, i16x8.sub(blue, y));
+  v128.store(differences, i16x8.sub(red, y), 16);
+}
+
+/** Converts four pixels from each of eight places `step` bytes apart, by an 8 by 8 transpose. */
+function convertFour(luma: usize, differences: usize, from: usize, step: usize): void {
+  const m0 = v128.load(from), m1 = v128.load(from + step);
+  const m2 = v128.load(from + 2 * step), m3 = v128.load(from + 3 * step);
+  const m4 = v128.load(from + 4 * step), m5 = v128.load(from + 5 * step);
+  const m6 = v128.load(from + 6 * step), m7 = v128.load(from + 7 * step);
+  let a = low16(m0, m1), b = low16(m2, m3), c = low16(m4, m5), d = low16(m6, m7);
+  let near = low32(a, b), far = low32(c, d);
+  convertPixel(luma, differences, low64(near, far), high64(near, far));
+  near = high32(a, b), far = high32(c, d);
+  convertPixel(luma + 16, differences + 32, low64(near, far), high64(near, far));
+  a = high16(m0, m1), b = high16(m2, m3), c = high16(m4, m5), d = high16(m6, m7);
+  near = low32(a, b), far = low32(c, d);
+  convertPixel(luma + 32, differences + 64, low64(near, far), high64(near, far));
+  near = high32(a, b), far = high32(c, d);
+  convertPixel(luma + 48, differences + 96, low64(near, far), high64(near, far));
+}
+
+/** The chroma sample at x, y: a difference times `scale`, or the mean of 2 by 2 of them. */
+function chromaAt(differences: usize, x: i32, y: i32, side: i32, scale: f64): v128 {
+  if (side == 1) return times(v128.load(differences + 512 * y + 32 * x), fraction(scale));
+  const at = differences + 1024 * y + 64 * x;
+  const upper = i16x8.add(v128.load(at), v128.load(at, 32));
+  const lower = i16x8.add(v128.load(at, 512), v128.load(at, 544));
+  return times(i16x8.add(upper, lower), fraction(scale / 4));
+}
+
+/** Fills `SAMPLES` from eight neighbouring MCUs, each `side` by `side` blocks of luma. */
+export function gatherSamples(pixels: usize, stride: usize, side: i32): void {
+  for (let y = 0; y < 8 * side; y++, pixels += stride) {
+    for (let x = 0; x < 8 * side; x += 4) {
+      const luma = SAMPLES + BLOCK * (2 * (y >> 3) + (x >> 3)) + 128 * (y & 7) + 16 * (x & 7);
+      convertFour(luma, DIFFERENCES + 512 * y + 32 * x, pixels + 4 * x, 32 * side);
+    }
+  }
+  for (let i = 0; i < 64; i++) {
+    const cb = SAMPLES + CHROMA + 16 * i;
+    v128.store(cb, chromaAt(DIFFERENCES, i & 7, i >> 3, side, 1 / 1.772));
+    v128.store(cb + BLOCK, chromaAt(DIFFERENCES + 16, i & 7, i >> 3, side, 1 / 1.402));
+  }
+}
