@@ -1,6 +1,8 @@
 import type { Bitmap, Buffers } from "../bitmap.ts";
 import { Heap } from "./heap.ts";
+import { decodeHeapBytes, decodeJpeg } from "./jpeg/decode.ts";
 import { encodeJpeg } from "./jpeg/encode.ts";
+import { NotCovered } from "./jpeg/frame.ts";
 import { resample } from "./resample.ts";
 import { checkTarget, type Target } from "./target.ts";
 
@@ -8,6 +10,27 @@ export type { Target };
 
 /** WASM memory never shrinks, so an instance that has grown past this is dropped after its job. */
 const LARGEST_IDLE_HEAP = 16 * 2 ** 20;
+
+function takeBitmap({ width, height }: Target, buffers: Buffers): Bitmap {
+  return { width, height, data: buffers.take(4 * width * height) };
+}
+
+function ifCovered<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof NotCovered) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * The peak bytes of heap that `decodeJpeg` takes for one target, without the result. Undefined
+ * when the header already shows a file that it does not cover.
+ */
+export function estimateJpegDecode(bytes: Uint8Array, target: Target): number | undefined {
+  return ifCovered(() => decodeHeapBytes(bytes, [target]));
+}
 
 /** The SIMD kernels. Results are never views of WASM memory. */
 export class Kernels {
@@ -22,8 +45,7 @@ export class Kernels {
   /** Brings a region to a size with Lanczos3 on premultiplied alpha. The source is left as it is. */
   resample(source: Bitmap, target: Target, buffers: Buffers): Bitmap {
     checkTarget(target, source);
-    const { width, height } = target;
-    const result = { width, height, data: buffers.take(4 * width * height) };
+    const result = takeBitmap(target, buffers);
     this.#run((heap) => resample(heap, source, target, result));
     return result;
   }
@@ -38,6 +60,22 @@ export class Kernels {
       throw new RangeError(`Cannot encode a JPEG at quality ${quality}: the scale is 1 to 100`);
     }
     return this.#run((heap) => encodeJpeg(heap, bitmap, quality));
+  }
+
+  /**
+   * Decodes a JPEG and resamples it to each target, none of whose pixels depend on the others.
+   * Undefined for a file that is damaged, or that is not 8-bit Huffman-coded grey, YCbCr or RGB.
+   */
+  decodeJpeg(
+    bytes: Uint8Array,
+    targets: readonly Target[],
+    buffers: Buffers,
+  ): Bitmap[] | undefined {
+    const taken: Bitmap[] = [];
+    const take = (target: Target): Bitmap => taken[taken.push(takeBitmap(target, buffers)) - 1];
+    const results = this.#run((heap) => ifCovered(() => decodeJpeg(heap, bytes, targets, take)));
+    if (!results) { for (const { data } of taken) buffers.give(data); }
+    return results;
   }
 
   /** Drops the instance, and with it its memory. */

@@ -1,0 +1,62 @@
+// A scan's place in its data. Every scan of a file advances one row of MCUs at a time, so even a
+// progressive image needs the coefficients of one row only. ../jpeg/scan_reader.ts fills these in.
+
+import { peek } from "./bit_stream";
+import { reportDamage, takeDamage } from "./huffman";
+
+/** One of the blocks in an MCU. */
+@unmanaged
+export class Slot {
+  /** The row of groups that takes its coefficients. */
+  groups: usize;
+  /** Its index in that row is `mcu * perMcu + offset`. */
+  perMcu: i32;
+  offset: i32;
+  /** The address of its component's last DC value, one of the scan's three. */
+  predictor: usize;
+  dcTable: usize;
+  acTable: usize;
+  acPairs: usize;
+}
+
+@unmanaged
+export class Scan {
+  predictor0: i32;
+  predictor1: i32;
+  predictor2: i32;
+  cursor: u32;
+  /** The cursor after the scan's last bit. */
+  end: u32;
+  /** MCUs from one restart marker to the next, and until the next. */
+  interval: i32;
+  untilRestart: i32;
+  restarts: u32;
+  /** Blocks still to come that have nothing new in this scan. */
+  emptyBlocks: i32;
+  /** The band of coefficients, in zigzag order, and the lowest bit that this scan gives them. */
+  first: i32;
+  last: i32;
+  shift: i32;
+  slots: usize;
+  slotsEnd: usize;
+}
+
+/** Counts an MCU, passing the restart marker if one is due, and returns the cursor. */
+export function beginMcu(scan: Scan, cursor: u32): u32 {
+  if (scan.untilRestart-- != 0) return cursor;
+  cursor = ((cursor + 1) & ~7) - 1;
+  if (<u32> (peek(cursor) >> 48) != 0xffd0 + (scan.restarts++ & 7)) reportDamage();
+  scan.untilRestart = scan.interval - 1;
+  scan.predictor0 =
+    scan.predictor1 =
+    scan.predictor2 =
+    scan.emptyBlocks =
+      0;
+  return cursor - 16;
+}
+
+/** Keeps the cursor, and says whether the row was sound and lay within the scan. */
+export function endRow(scan: Scan, cursor: u32): bool {
+  scan.cursor = cursor;
+  return !takeDamage() && cursor >= scan.end;
+}

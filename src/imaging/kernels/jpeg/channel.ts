@@ -1,0 +1,99 @@
+import { type Arena, type Heap, roundUp } from "../heap.ts";
+import { Plane, rowsPerStrip } from "../plane_scaler.ts";
+import type { Axis } from "../target.ts";
+import { zigzag } from "./format.ts";
+import type { Component, Frame } from "./frame.ts";
+
+const GROUP_BYTES = 1024;
+
+/** What one target takes from one component: blocks reduced to `width` by `height` samples. */
+export interface View {
+  readonly width: number;
+  readonly height: number;
+  readonly axes: readonly [Axis, Axis];
+  /** The most rows of MCUs that the filter reads ahead in any of the same target's planes. */
+  readonly lookAhead: number;
+}
+
+/** A plane that the views of one reduction share, and the rows of it that any of them reads. */
+interface Reduction {
+  readonly width: number;
+  readonly height: number;
+  readonly plane: Plane;
+  readonly top: number;
+  readonly bottom: number;
+}
+
+/** One component's coefficients for the current row of MCUs, and the planes made from them. */
+export class Channel {
+  readonly component: Component;
+  /** Rows of groups, as assembly/blocks.ts describes them, `rowBytes` apart. */
+  readonly groups: number;
+  readonly rowBytes: number;
+  /** The last coefficient, in zigzag order, that any plane is made from. */
+  readonly lastUsed: number;
+  readonly #groupsAcross: number;
+  readonly #maps: number;
+  readonly #steps: number;
+  readonly #reductions = new Map<number, Reduction>();
+
+  constructor(arena: Arena, frame: Frame, component: Component, views: readonly View[]) {
+    this.component = component;
+    this.#groupsAcross = Math.ceil(frame.mcusAcross * component.across / 8);
+    this.rowBytes = GROUP_BYTES * this.#groupsAcross;
+    this.groups = arena.allocate(this.rowBytes * component.down);
+    this.lastUsed = Math.max(0, ...views.map(({ width, height }) => zigzag(height - 1, width - 1)));
+    this.#maps = arena.allocate(64 * this.#groupsAcross * component.down);
+    this.#steps = arena.allocate(2 * 64);
+    for (const key of new Set(views.map(keyOf))) {
+      const sharing = views.filter((view) => keyOf(view) === key), { width, height } = sharing[0];
+      const batch = height * component.down, downs = sharing.map(({ axes }) => axes[1]);
+      // A strip waits for the plane that looks furthest ahead, while rows arrive in whole batches.
+      const held = Math.max(
+        ...sharing.map(({ axes, lookAhead }) => rowsPerStrip(axes[1]) + (lookAhead + 1) * batch),
+      );
+      const capacity = Math.min(roundUp(held, batch), batch * frame.mcusDown);
+      this.#reductions.set(key, {
+        width,
+        height,
+        plane: new Plane(arena, 8 * width * this.#groupsAcross, capacity),
+        top: Math.min(...downs.map(({ origin }) => origin)),
+        bottom: Math.max(...downs.map(({ origin, extent }) => origin + extent)),
+      });
+    }
+  }
+
+  planeFor(view: View): Plane {
+    return this.#reductions.get(keyOf(view))!.plane;
+  }
+
+  /** The maps of non-zero coefficients for a row of blocks, which progressive scans keep. */
+  maps(row: number): number {
+    return this.#maps + 64 * this.#groupsAcross * row;
+  }
+
+  setSteps({ bytes }: Heap, steps: readonly number[]): void {
+    new Int16Array(bytes.buffer, this.#steps, 64).set(steps.map((step) => 8 * step));
+  }
+
+  /** Makes ready for a row of MCUs. */
+  clear({ bytes, wasm }: Heap): void {
+    wasm.clearGroups(this.groups, this.#groupsAcross * this.component.down, this.lastUsed);
+    bytes.fill(0, this.#maps, this.maps(this.component.down));
+  }
+
+  /** Adds the row of MCUs to each plane. */
+  transform({ wasm }: Heap): void {
+    for (const { width, height, plane, top, bottom } of this.#reductions.values()) {
+      for (let row = 0; row < this.component.down; row++, plane.rows += height) {
+        if (plane.rows + height <= top || plane.rows >= bottom) continue;
+        const groups = this.groups + row * this.rowBytes, count = this.#groupsAcross;
+        wasm.inverseDct(plane.nextRow, plane.stride, groups, count, this.#steps, width, height);
+      }
+    }
+  }
+}
+
+function keyOf({ width, height }: View): number {
+  return 16 * width + height;
+}

@@ -1,0 +1,88 @@
+import type { Bitmap } from "../../bitmap.ts";
+import { Arena, type Heap } from "../heap.ts";
+import { PlaneScaler } from "../plane_scaler.ts";
+import { StripWriter } from "../strip_writer.ts";
+import { checkTarget, type Target } from "../target.ts";
+import { Channel } from "./channel.ts";
+import { demand, type Frame, readFrame } from "./frame.ts";
+import { type Cursors, ScanData } from "./scan_data.ts";
+import { readersBytes, scanReader } from "./scan_reader.ts";
+import { readScans, type Scan } from "./scans.ts";
+import { viewsOf } from "./views.ts";
+
+/** A cursor is a bit address in 32 bits. */
+const LARGEST_FILE = 2 ** 28 - 2 ** 20;
+/** The kernels' static data, and the rounding up to a page. */
+const HEAP_OVERHEAD = 2 * 2 ** 16;
+
+interface Layout {
+  readonly frame: Frame;
+  readonly data: ScanData;
+  readonly channels: readonly Channel[];
+  readonly writers: readonly StripWriter[];
+}
+
+/** Reserves all memory whose size depends on the image or on the targets. */
+function layOut(arena: Arena, bytes: Uint8Array, targets: readonly Target[]): Layout {
+  demand(bytes.length <= LARGEST_FILE, "a smaller file");
+  const frame = readFrame(bytes);
+  for (const target of targets) checkTarget(target, frame);
+  const data = new ScanData(arena, bytes), views = targets.map((target) => viewsOf(frame, target));
+  const channels = frame.components.map((component, index) =>
+    new Channel(arena, frame, component, views.map((ofTarget) => ofTarget[index]))
+  );
+  const writers = targets.map(({ width }, target) => {
+    const scalers = views[target].map((view, index) =>
+      new PlaneScaler(arena, channels[index].planeFor(view), view.axes)
+    );
+    return new StripWriter(arena, scalers, width, frame.isYcc);
+  });
+  return { frame, data, channels, writers };
+}
+
+/**
+ * Leaves out the scans of frequencies that no plane uses. A refinement can only be read with every
+ * earlier scan of its band, since its bits depend on which coefficients are already non-zero.
+ */
+function neededScans(scans: Scan<Cursors>[], channels: readonly Channel[]): Scan<Cursors>[] {
+  const lastNeeded = channels.map(({ lastUsed }) => lastUsed);
+  return scans.toReversed().filter(({ parts: [{ component }], first, last, refines }) => {
+    if (first > lastNeeded[component]) return false;
+    if (refines) lastNeeded[component] = Math.max(lastNeeded[component], last);
+    return true;
+  }).reverse();
+}
+
+/** The most heap that `decodeJpeg` takes for these targets. */
+export function decodeHeapBytes(bytes: Uint8Array, targets: readonly Target[]): number {
+  const arena = new Arena(), { frame } = layOut(arena, bytes, targets);
+  return arena.top + readersBytes(frame) + HEAP_OVERHEAD;
+}
+
+/**
+ * Decodes a file into one bitmap for each target, a row of MCUs at a time. `take` is asked for the
+ * bitmaps once every header has proved sound. Throws `NotCovered` where it gives up.
+ */
+export function decodeJpeg(
+  heap: Heap,
+  bytes: Uint8Array,
+  targets: readonly Target[],
+  take: (target: Target) => Bitmap,
+): Bitmap[] {
+  const { frame, data, channels, writers } = layOut(heap, bytes, targets);
+  const { scans, steps } = readScans(bytes, frame, (start) => data.take(heap, start));
+  const readers = neededScans(scans, channels).map((scan) =>
+    scanReader(heap, frame, scan, channels)
+  );
+  channels.forEach((channel, index) => channel.setSteps(heap, steps[index]));
+  for (const writer of writers) writer.start(heap);
+  const results = targets.map(take);
+
+  for (let row = 0; row < frame.mcusDown; row++) {
+    for (const channel of channels) channel.clear(heap);
+    for (const read of readers) read(row);
+    for (const channel of channels) channel.transform(heap);
+    writers.forEach((writer, index) => writer.advance(heap, results[index]));
+  }
+  return results;
+}

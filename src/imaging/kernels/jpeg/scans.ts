@@ -1,0 +1,128 @@
+import { MARKER } from "./format.ts";
+import { demand, type Frame, isMetadata, readSegment, startsFrame } from "./frame.ts";
+
+/** Encoders write about ten. Every scan visits every block, so this bounds a hostile file's time. */
+export const MAX_SCANS = 64;
+/** The lowest bit that a coefficient has been given, before any scan has given it one. */
+const UNSENT = -1;
+
+/** A component in a scan. A table is its DHT entry: 16 counts, then the symbols. */
+export interface ScanPart {
+  readonly component: number;
+  readonly dcTable?: Uint8Array;
+  readonly acTable?: Uint8Array;
+}
+
+/** A scan's header, and its data as `Data`. */
+export interface Scan<Data> {
+  readonly parts: readonly ScanPart[];
+  /** The band of coefficients, in zigzag order. */
+  readonly first: number;
+  readonly last: number;
+  /** Whether it adds one bit to coefficients that an earlier scan began. */
+  readonly refines: boolean;
+  /** The lowest bit that it gives them. */
+  readonly shift: number;
+  /** MCUs between restart markers, or 0. */
+  readonly interval: number;
+  readonly data: Data;
+}
+
+/** The tables in force, which segments between scans may replace. */
+class Tables {
+  readonly huffman = new Map<number, Uint8Array>();
+  readonly quant = new Map<number, Uint8Array>();
+
+  defineHuffman(body: Uint8Array): void {
+    for (let at = 0; at < body.length;) {
+      let count = 0, patterns = 0;
+      for (let length = 1; length <= 16; length++) {
+        count += body[at + length];
+        patterns += body[at + length] * (0x10000 >> length);
+      }
+      const end = at + 17 + count;
+      demand(end <= body.length && count <= 256 && patterns <= 0x10000, "valid Huffman tables");
+      this.huffman.set(body[at], body.subarray(at + 1, end));
+      at = end;
+    }
+  }
+
+  defineQuant(body: Uint8Array): void {
+    for (let at = 0; at < body.length;) {
+      const end = at + (body[at] >> 4 ? 129 : 65);
+      demand(end <= body.length, "whole quantisation tables");
+      this.quant.set(body[at] & 15, body.subarray(at + 1, end));
+      at = end;
+    }
+  }
+
+  /** A quantisation table's 64 steps, in zigzag order. */
+  steps(id: number): number[] {
+    const table = this.quant.get(id);
+    demand(table, "a quantisation table");
+    if (table.length === 64) return [...table];
+    return Array.from({ length: 64 }, (_, i) => table[2 * i] << 8 | table[2 * i + 1]);
+  }
+}
+
+type Header = Omit<Scan<unknown>, "interval" | "data">;
+
+function parseScan(body: Uint8Array, frame: Frame, { huffman }: Tables): Header {
+  const count = body[0];
+  demand(count >= 1 && count <= 3 && body.length === 4 + 2 * count, "a valid scan header");
+  // Some encoders leave nonsense in the fields that a sequential scan has no use for.
+  const [first, last, bits] = frame.progressive ? body.subarray(-3) : [0, 63, 0];
+  const refines = bits >> 4 !== 0, shift = bits & 15;
+  if (frame.progressive) {
+    demand(first === 0 ? last === 0 : count === 1 && first <= last && last < 64, "a valid band");
+    demand(shift <= 13 && (!refines || bits >> 4 === shift + 1), "one more bit at a time");
+  }
+  const parts = Array.from({ length: count }, (_, i): ScanPart => {
+    const component = frame.components.findIndex(({ id }) => id === body[1 + 2 * i]);
+    const usesDc = first === 0 && !refines, usesAc = last > 0, ids = body[2 + 2 * i];
+    const dcTable = usesDc ? huffman.get(ids >> 4) : undefined;
+    const acTable = usesAc ? huffman.get(0x10 | ids & 15) : undefined;
+    demand(component >= 0 && (dcTable || !usesDc) && (acTable || !usesAc), "a scan's tables");
+    demand(!dcTable?.subarray(16).some((size) => size > 15), "DC values of 15 bits at most");
+    return { component, dcTable, acTable };
+  });
+  return { parts, first, last, refines, shift };
+}
+
+/**
+ * Reads every scan, and each component's quantisation steps. `takeData` is given the offset of a
+ * scan's data, and returns the offset after it. No bit of a coefficient may be sent twice.
+ */
+export function readScans<Data>(
+  bytes: Uint8Array,
+  frame: Frame,
+  takeData: (start: number) => { data: Data; end: number },
+): { scans: Scan<Data>[]; steps: number[][] } {
+  const tables = new Tables(), scans: Scan<Data>[] = [], steps: number[][] = [];
+  const sent = frame.components.map(() => new Int8Array(64).fill(UNSENT));
+  for (let at = 2, interval = 0; !sent.every((bits) => bits.every((bit) => bit === 0));) {
+    const segment = readSegment(bytes, at);
+    demand(segment, "the rest of the file");
+    const { marker, body } = segment;
+    at = segment.end;
+    if (marker === MARKER.endOfImage) break;
+    else if (marker === MARKER.huffmanTables) tables.defineHuffman(body);
+    else if (marker === MARKER.quantTables) tables.defineQuant(body);
+    else if (marker === MARKER.restartInterval) interval = body[0] << 8 | body[1];
+    else if (marker === MARKER.startOfScan) {
+      demand(scans.length < MAX_SCANS, `at most ${MAX_SCANS} scans`);
+      const header = parseScan(body, frame, tables), { first, last, refines, shift } = header;
+      for (const { component } of header.parts) {
+        const band = sent[component].subarray(first, last + 1);
+        demand(band.every((bit) => bit === (refines ? shift + 1 : UNSENT)), "scans in order");
+        band.fill(shift);
+        steps[component] ??= tables.steps(frame.components[component].quantTable);
+      }
+      const { data, end } = takeData(at);
+      scans.push({ ...header, interval, data });
+      at = end;
+    } else demand(isMetadata(marker) || startsFrame(marker), "markers that it knows");
+  }
+  demand(sent.every((bits) => bits[0] !== UNSENT), "a scan of every component");
+  return { scans, steps };
+}
