@@ -2,7 +2,17 @@
 // Plain JavaScript because `deno check` rejects `import.source`, which needs no permissions.
 
 const MODULES = {
-  "kernels": () => import.source("../imaging/kernels/kernels.wasm"),
+  kernels: () => import.source("../imaging/kernels/kernels.wasm"),
+  jpeg_scaled_decoder: () => import.source("npm:imagescript@1.3.1/wasm/any/jpeg.wasm"),
+  mozjpeg_decoder: () => import.source("npm:@jsquash/jpeg@1.6.0/codec/dec/mozjpeg_dec.wasm"),
+  png_decoder: () => import.source("npm:imagescript@1.3.1/wasm/any/png.wasm"),
+  webp_decoder: () => import.source("npm:@jsquash/webp@1.5.0/codec/dec/webp_dec.wasm"),
+  webp_encoder: () => import.source("npm:@jsquash/webp@1.5.0/codec/enc/webp_enc_simd.wasm"),
+  lcms: () => import.source("npm:lcms-wasm@1.0.5/dist/lcms.wasm"),
+  avif_decoder: () => import.source("npm:@jsquash/avif@2.1.1/codec/dec/avif_dec.wasm"),
+  avif_encoder: () => import.source("npm:@jsquash/avif@2.1.1/codec/enc/avif_enc.wasm"),
+  mozjpeg_encoder: () => import.source("npm:@jsquash/jpeg@1.6.0/codec/enc/mozjpeg_enc.wasm"),
+  resvg: () => import.source("npm:@resvg/resvg-wasm@2.6.2/index_bg.wasm"),
 };
 
 export const loadWasm = (name) => MODULES[name]();

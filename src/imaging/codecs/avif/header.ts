@@ -1,0 +1,74 @@
+import type { Rect } from "../../bitmap.ts";
+import { damaged, hasText, viewOf } from "../../bytes.ts";
+import { ORIENTATION_OF, orientationOf, type Size, turnOf } from "../../orientation.ts";
+import { wholeOf } from "../../pixels.ts";
+import type { Cicp } from "../../source.ts";
+import { type Box, childrenOf, findBox, primaryProperties, readBoxes } from "./boxes.ts";
+
+export interface AvifHeader {
+  /** What the library gives, which applies none of the rest. */
+  readonly coded: Size;
+  readonly crop: Rect;
+  readonly orientation: number;
+  readonly icc?: Uint8Array;
+  readonly cicp?: Cicp;
+}
+
+/** `irot` counts quarter turns anticlockwise. */
+const ROTATIONS = [0, 270, 180, 90] as const;
+
+export function readAvifHeader(bytes: Uint8Array): AvifHeader {
+  const file = readBoxes(bytes);
+  const { coded, properties } = (hasText(bytes, 8, "avif") ? undefined : firstTrack(file)) ??
+    primaryItem(file);
+  const turns = properties.map(({ type, body }) => {
+    if (type === "irot") return ORIENTATION_OF[ROTATIONS[body[0] & 3]];
+    return type === "imir" ? ORIENTATION_OF[body[0] & 1 ? "h" : "v"] : undefined;
+  });
+  const colors = properties.filter(({ type }) => type === "colr").map(({ body }) => body);
+  const icc = colors.find((body) => hasText(body, 0, "prof") || hasText(body, 0, "rICC"));
+  // Beside a profile, `nclx` only describes the YUV matrix.
+  const nclx = icc ? undefined : colors.find((body) => hasText(body, 0, "nclx"));
+  return {
+    coded,
+    crop: cleanAperture(findBox(properties, "clap"), coded) ?? wholeOf(coded),
+    orientation: orientationOf(turnOf(...turns)),
+    icc: icc?.subarray(4),
+    cicp: nclx && { primaries: viewOf(nclx).getUint16(4), transfer: viewOf(nclx).getUint16(6) },
+  };
+}
+
+interface Described {
+  readonly coded: Size;
+  readonly properties: readonly Box[];
+}
+
+function primaryItem(file: readonly Box[]): Described {
+  const properties = primaryProperties(childrenOf(file, "meta")),
+    size = findBox(properties, "ispe");
+  if (!size) throw damaged("AVIF", "it does not state its size");
+  const view = viewOf(size);
+  return { coded: { width: view.getUint32(4), height: view.getUint32(8) }, properties };
+}
+
+/** An image sequence describes its frames in a track, as a video does. */
+function firstTrack(file: readonly Box[]): Described | undefined {
+  const entries = childrenOf(file, "moov", "trak", "mdia", "minf", "stbl", "stsd");
+  const entry = findBox(entries, "av01");
+  return entry && {
+    coded: { width: viewOf(entry).getUint16(24), height: viewOf(entry).getUint16(26) },
+    properties: childrenOf(entries, "av01"),
+  };
+}
+
+/** `clap` holds four fractions: a size, and its centre's offset from the picture's centre. */
+function cleanAperture(clap: Uint8Array | undefined, coded: Size): Rect | undefined {
+  if (!clap) return undefined;
+  const view = viewOf(clap), fraction = (at: number) => view.getInt32(at) / view.getUint32(at + 4);
+  const width = Math.round(fraction(0)), height = Math.round(fraction(8));
+  const x = Math.floor(fraction(16) + (coded.width - width) / 2);
+  const y = Math.floor(fraction(24) + (coded.height - height) / 2);
+  const fits = width > 0 && height > 0 && x >= 0 && y >= 0 &&
+    x + width <= coded.width && y + height <= coded.height;
+  return fits ? { x, y, width, height } : undefined;
+}

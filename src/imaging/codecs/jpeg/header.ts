@@ -1,0 +1,87 @@
+import { concat, damaged, hasText, unsupported, viewOf } from "../../bytes.ts";
+import { exifOrientation } from "../ifd.ts";
+
+const APP0 = 0xe0, APP1 = 0xe1, APP2 = 0xe2, APP14 = 0xee, COMMENT = 0xfe;
+const START_OF_SCAN = 0xda, END_OF_IMAGE = 0xd9;
+const BASELINE = 0xc0, PROGRESSIVE = 0xc2;
+
+interface Segment {
+  readonly marker: number;
+  /** With the marker and the length. */
+  readonly whole: Uint8Array;
+  readonly body: Uint8Array;
+  readonly end: number;
+}
+
+export interface JpegHeader {
+  readonly width: number;
+  readonly height: number;
+  readonly components: number;
+  readonly progressive: boolean;
+  readonly orientation?: number;
+  readonly icc?: Uint8Array;
+}
+
+/** Where the next marker starts, past entropy-coded data, fill bytes and restart markers. */
+function nextMarker(bytes: Uint8Array, from: number): number {
+  for (let at = bytes.indexOf(0xff, from); at >= 0; at = bytes.indexOf(0xff, at + 1)) {
+    const code = bytes[at + 1];
+    if (code >= 0xc0 && code !== 0xff && (code < 0xd0 || code > 0xd8)) return at;
+  }
+  return bytes.length;
+}
+
+function* segments(bytes: Uint8Array): Generator<Segment> {
+  for (let at = nextMarker(bytes, 2); at + 4 <= bytes.length;) {
+    const marker = bytes[at + 1], end = at + 2 + (bytes[at + 2] << 8 | bytes[at + 3]);
+    if (marker === END_OF_IMAGE || end > bytes.length) return;
+    yield { marker, whole: bytes.subarray(at, end), body: bytes.subarray(at + 4, end), end };
+    at = nextMarker(bytes, end);
+  }
+}
+
+export function readJpegHeader(bytes: Uint8Array): JpegHeader {
+  let frame: Segment | undefined, exif: Uint8Array | undefined;
+  const profile: Uint8Array[] = [];
+  for (const segment of segments(bytes)) {
+    const { marker, body } = segment;
+    if (marker < 0xd0 && ![0xc4, 0xc8, 0xcc].includes(marker)) frame ??= segment;
+    else if (marker === APP1 && hasText(body, 0, "Exif\0")) exif ??= body;
+    else if (marker === APP2 && hasText(body, 0, "ICC_PROFILE\0")) {
+      // A long profile comes in numbered pieces, in any order.
+      profile[body[12]] ??= body.subarray(14);
+    } else if (marker === START_OF_SCAN && frame) {
+      const icc = profile.length ? concat(profile.flat()) : undefined;
+      return { ...readFrame(frame), orientation: exifOrientation(exif), icc };
+    }
+  }
+  throw damaged("JPEG", "it ends before its pixel data");
+}
+
+function readFrame({ marker, body }: Segment): JpegHeader {
+  if (marker < BASELINE || marker > PROGRESSIVE) {
+    const kind = (marker & 3) === 3 ? "lossless" : marker & 8 ? "arithmetic-coded" : "hierarchical";
+    throw unsupported(`${kind} JPEG`);
+  }
+  const view = viewOf(body), components = view.getUint8(5);
+  if (body[0] !== 8) throw unsupported(`${body[0]}-bit JPEG`);
+  if (![1, 3, 4].includes(components)) throw unsupported(`a JPEG of ${components} channels`);
+  const progressive = marker === PROGRESSIVE;
+  return { width: view.getUint16(3), height: view.getUint16(1), components, progressive };
+}
+
+/** Keeps only what decides the pixels, and ends the file properly. Trailing data goes too. */
+export function stripJpeg(bytes: Uint8Array): Uint8Array {
+  const parts: ArrayLike<number>[] = [[0xff, 0xd8]];
+  for (const { marker, whole, body, end } of segments(bytes)) {
+    // JFIF and Adobe segments tell a decoder whether the channels are YCbCr.
+    if (marker === APP0 && hasText(body, 0, "JFIF\0") && body.length >= 12) {
+      parts.push([0xff, APP0, 0, 16], body.subarray(0, 12), [0, 0]);
+    } else if (marker === APP14 && hasText(body, 0, "Adobe") && body.length >= 12) {
+      parts.push([0xff, APP14, 0, 14], body.subarray(0, 12));
+    } else if (marker < APP0 || marker > COMMENT) parts.push(whole);
+    if (marker === START_OF_SCAN) parts.push(bytes.subarray(end, nextMarker(bytes, end)));
+  }
+  parts.push([0xff, END_OF_IMAGE]);
+  return concat(parts);
+}

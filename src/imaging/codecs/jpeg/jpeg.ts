@@ -1,0 +1,120 @@
+import { GlissadeError } from "../../../errors.ts";
+import type { Buffers } from "../../bitmap.ts";
+import { hasText } from "../../bytes.ts";
+import { estimateJpegDecode } from "../../kernels/kernels.ts";
+import { giveBack, wholeOf } from "../../pixels.ts";
+import { type KernelSlot, resample } from "../../resampler.ts";
+import type { OwnCodec, Picture, Source, Target } from "../../source.ts";
+import type { WasmLoader } from "../../wasm.ts";
+import { type JpegHeader, readJpegHeader, stripJpeg } from "./header.ts";
+import { JpegLibraries } from "./libraries.ts";
+
+export const JPEG_FORMAT = {
+  format: "jpeg",
+  contentType: "image/jpeg",
+  opaque: true,
+  maxSide: 65_500,
+} as const;
+
+export const DEFAULT_JPEG_QUALITY = 80;
+
+/** `maxMemory` guards the fall-backs, which need more than the header led us to expect. */
+export function createJpegCodec(
+  wasm: WasmLoader,
+  kernels: KernelSlot,
+  maxMemory: number,
+): OwnCodec {
+  const libraries = new JpegLibraries(wasm);
+
+  async function fallBack(
+    bytes: Uint8Array,
+    header: JpegHeader,
+    shrink: number,
+    buffers: Buffers,
+  ): Promise<{ picture: Picture; shrink: number }> {
+    const size = {
+      width: Math.ceil(header.width / shrink),
+      height: Math.ceil(header.height / shrink),
+    };
+    const afford = (shrink: number): void => {
+      if (libraryMemory(header, shrink) <= maxMemory) return;
+      throw new GlissadeError(
+        "too_large",
+        "The JPEG is damaged or unusual, and too large to recover",
+      );
+    };
+    try {
+      afford(shrink);
+      const picture = await libraries.scaled(bytes, size, buffers);
+      return {
+        picture,
+        shrink: picture.width === size.width ? shrink : header.width / picture.width,
+      };
+    } catch (error) {
+      if (header.components === 4) throw error;
+      afford(1);
+      return { picture: await libraries.whole(bytes, buffers), shrink: 1 };
+    }
+  }
+
+  function open(bytes: Uint8Array): Source | undefined {
+    if (!hasText(bytes, 0, "\xff\xd8\xff")) return undefined;
+    const header = readJpegHeader(bytes);
+
+    async function decodeTo(targets: readonly Target[], buffers: Buffers): Promise<Picture[]> {
+      const direct = await kernels.use((kernel) => kernel.decodeJpeg(bytes, targets, buffers));
+      if (direct) return direct;
+      const results: Picture[] = [];
+      // Each target gets the scale that it would get alone.
+      for (const wanted of new Set(targets.map(shrinkFor))) {
+        const { picture, shrink } = await fallBack(bytes, header, wanted, buffers);
+        for (const [i, target] of targets.entries()) {
+          if (shrinkFor(target) !== wanted) continue;
+          results[i] = await resample(kernels, picture, shrunk(target, shrink), buffers);
+        }
+        giveBack(picture, buffers);
+      }
+      return results;
+    }
+
+    const { width, height } = header;
+    return {
+      ...header,
+      opaque: true,
+      decodeTo,
+      decode: async (buffers) =>
+        (await decodeTo([{ region: wholeOf(header), width, height }], buffers))[0],
+      memory: (target) =>
+        estimateJpegDecode(bytes, target) ?? libraryMemory(header, shrinkFor(target)),
+      strip: header.components === 4 ? undefined : () => stripJpeg(bytes),
+    };
+  }
+
+  return {
+    ...JPEG_FORMAT,
+    open,
+    encode: (bitmap, { quality = DEFAULT_JPEG_QUALITY }) =>
+      kernels.use((kernel) => kernel.encodeJpeg(bitmap, quality)),
+    trim: () => libraries.trim(),
+  };
+}
+
+/** Leaves Lanczos a factor of at least 1.5, since a scaled decode alone aliases. */
+function shrinkFor({ region, width, height }: Target): number {
+  const spare = Math.min(region.width / width, region.height / height) / 1.5;
+  return [8, 4, 2].find((shrink) => shrink <= spare) ?? 1;
+}
+
+function shrunk(target: Target, by: number): Target {
+  const { x, y, width, height } = target.region;
+  return { ...target, region: { x: x / by, y: y / by, width: width / by, height: height / by } };
+}
+
+/** Planes, interleaved samples and our copy, and for a progressive file every coefficient. */
+function libraryMemory(
+  { width, height, components, progressive }: JpegHeader,
+  shrink: number,
+): number {
+  const decoded = (components === 4 ? 17 : 12) / shrink ** 2;
+  return width * height * (decoded + (progressive ? 2 * components : 0));
+}

@@ -1,0 +1,75 @@
+// The two libraries that decode the JPEGs which our own kernel leaves alone.
+import type { Buffers } from "../../bitmap.ts";
+import { damaged } from "../../bytes.ts";
+import { heapBytes, instantiate, type WasmFunction, writeHeap } from "../../hosts/imports.ts";
+import { jsquashSlot } from "../../hosts/jsquash_builds.ts";
+import type { Jsquash } from "../../hosts/jsquash.ts";
+import { Slot } from "../../hosts/slot.ts";
+import type { Size } from "../../orientation.ts";
+import { giveBack, takeBitmap } from "../../pixels.ts";
+import type { Picture } from "../../source.ts";
+import type { WasmLoader } from "../../wasm.ts";
+import { stripJpeg } from "./header.ts";
+
+type ScaledDecoder =
+  & { memory: WebAssembly.Memory }
+  & Record<"walloc" | "wlen" | "decode", WasmFunction>
+  & Record<`decode_${"width" | "height" | "buffer" | "free"}`, WasmFunction>;
+
+export class JpegLibraries {
+  readonly #scaled: Slot<ScaledDecoder>;
+  readonly #mozjpeg: Slot<Jsquash>;
+
+  constructor(wasm: WasmLoader) {
+    this.#scaled = new Slot(wasm, "jpeg_scaled_decoder", instantiate<ScaledDecoder>);
+    this.#mozjpeg = jsquashSlot(wasm, "mozjpeg_decoder");
+  }
+
+  /** Decodes with imagescript, at the smallest of 1/8, 1/4, 1/2 and 1 that reaches `size`. */
+  scaled(bytes: Uint8Array, size: Size, buffers: Buffers): Promise<Picture> {
+    return this.#scaled.use((decoder) => {
+      const input = writeHeap(decoder.memory, decoder.walloc(bytes.length), bytes);
+      const result = decoder.decode(input, bytes.length, size.width, size.height);
+      if (result === 0 || result === 1) throw damaged("JPEG", "its pixel data cannot be decoded");
+      const width = decoder.decode_width(result), height = decoder.decode_height(result);
+      const samples = heapBytes(decoder.memory, decoder.decode_buffer(result), decoder.wlen());
+      const picture = expand(samples, width, height, buffers);
+      decoder.decode_free(result);
+      return picture;
+    });
+  }
+
+  /** Decodes with mozjpeg, which is slower but forgives more. It cannot give CMYK. */
+  whole(bytes: Uint8Array, buffers: Buffers): Promise<Picture> {
+    // It prints only its first warning, so the harmless causes of one are removed beforehand.
+    const clean = stripJpeg(bytes);
+    return this.#mozjpeg.use((decoder) => {
+      const bitmap = decoder.decode(clean, buffers, 0);
+      if (!/premature end|bad Huffman|instead of RST/i.test(decoder.log)) return bitmap;
+      giveBack(bitmap, buffers);
+      throw damaged("JPEG", "its pixel data is cut short or corrupt");
+    });
+  }
+
+  trim(): void {
+    this.#scaled.trim();
+    this.#mozjpeg.trim();
+  }
+}
+
+/** Spreads grey, RGB or CMYK samples into a picture. */
+function expand(samples: Uint8Array, width: number, height: number, buffers: Buffers): Picture {
+  const count = width * height, channels = samples.length / count;
+  if (![1, 3, 4].includes(channels)) throw damaged("JPEG", "its channels differ in size");
+  const { data } = takeBitmap(width, height, buffers);
+  const black = channels === 4 ? buffers.take(count) : undefined;
+  const next = channels === 1 ? 0 : 1, invert = black ? 255 : 0;
+  for (let i = 0, from = 0; i < count; i++, from += channels) {
+    data[4 * i] = samples[from] ^ invert;
+    data[4 * i + 1] = samples[from + next] ^ invert;
+    data[4 * i + 2] = samples[from + 2 * next] ^ invert;
+    data[4 * i + 3] = 255;
+    if (black) black[i] = 255 - samples[from + 3];
+  }
+  return { width, height, data, black };
+}

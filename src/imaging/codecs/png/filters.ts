@@ -1,0 +1,42 @@
+const SUB = 1, UP = 2, AVERAGE = 3, PAETH = 4;
+
+/** Judging filters on every seventh byte visits each channel and chooses nearly as well. */
+const SAMPLE_STEP = 7;
+
+/** Of the three neighbours, the nearest to `left + up - corner`. Masks avoid unpredictable jumps. */
+function paeth(left: number, up: number, corner: number): number {
+  const toLeft = Math.abs(up - corner), toUp = Math.abs(left - corner);
+  const toCorner = Math.abs(left + up - 2 * corner);
+  const other = up ^ ((up ^ corner) & ((toCorner - toUp) >> 31));
+  return left ^ ((left ^ other) & (((toUp - toLeft) | (toCorner - toLeft)) >> 31));
+}
+
+/** The filter that leaves the smallest differences. */
+function chooseFilter(row: Uint8Array, above: Uint8Array, step: number): number {
+  let subCost = 0, upCost = 0, averageCost = 0, paethCost = 0;
+  for (let i = step; i < row.length; i += SAMPLE_STEP) {
+    const value = row[i], left = row[i - step], up = above[i];
+    subCost += Math.abs(value - left);
+    upCost += Math.abs(value - up);
+    averageCost += Math.abs(value - ((left + up) >> 1));
+    paethCost += Math.abs(value - paeth(left, up, above[i - step]));
+  }
+  const least = Math.min(subCost, upCost, averageCost, paethCost);
+  return least === upCost ? UP : least === subCost ? SUB : least === averageCost ? AVERAGE : PAETH;
+}
+
+/** Writes a filter's number and the filtered bytes. Both rows start with `step` spare zeros. */
+export function filterRow(row: Uint8Array, above: Uint8Array, step: number, out: Uint8Array): void {
+  const filter = out[0] = chooseFilter(row, above, step), end = row.length, shift = 1 - step;
+  if (filter === SUB) {
+    for (let i = step; i < end; i++) out[i + shift] = row[i] - row[i - step];
+  } else if (filter === UP) {
+    for (let i = step; i < end; i++) out[i + shift] = row[i] - above[i];
+  } else if (filter === AVERAGE) {
+    for (let i = step; i < end; i++) out[i + shift] = row[i] - ((row[i - step] + above[i]) >> 1);
+  } else {
+    for (let i = step; i < end; i++) {
+      out[i + shift] = row[i] - paeth(row[i - step], above[i], above[i - step]);
+    }
+  }
+}

@@ -1,0 +1,18 @@
+// The core recognises these formats although their codecs are separate imports.
+import { fourCc, hasText, viewOf } from "../bytes.ts";
+
+/** The brands of an ISO media file, the major one first. None for any other file. */
+export function brandsOf(bytes: Uint8Array): string[] {
+  if (!hasText(bytes, 4, "ftyp")) return [];
+  const end = Math.min(viewOf(bytes).getUint32(0), bytes.length, 256), brands = [];
+  for (let at = 8; at + 4 <= end; at += 4) if (at !== 12) brands.push(fourCc(bytes, at));
+  return brands;
+}
+
+export function isAvif(bytes: Uint8Array): boolean {
+  return brandsOf(bytes).some((brand) => brand === "avif" || brand === "avis");
+}
+
+export function isTiff(bytes: Uint8Array): boolean {
+  return ["II*\0", "MM\0*", "II+\0", "MM\0+"].some((signature) => hasText(bytes, 0, signature));
+}

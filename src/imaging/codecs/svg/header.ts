@@ -1,0 +1,96 @@
+import { hasText } from "../../bytes.ts";
+
+export const SVG_FORMAT = { format: "svg", contentType: "image/svg+xml" } as const;
+
+/** Room for a long licence or a doctype full of entities before the root element. */
+const LONGEST_PROLOG = 256 * 1024;
+
+/** CSS pixels in each unit. */
+const UNITS = new Map(
+  Object.entries({
+    "": 1,
+    px: 1,
+    in: 96,
+    cm: 96 / 2.54,
+    mm: 96 / 25.4,
+    pt: 96 / 72,
+    pc: 16,
+    em: 16,
+    ex: 8,
+  }),
+);
+
+/** The size that browsers give a picture that states none. */
+const DEFAULT_SIZE = { width: 300, height: 150 };
+
+export interface SvgHeader {
+  /** In whole CSS pixels. */
+  readonly width: number;
+  readonly height: number;
+  /** The size before rounding. */
+  readonly exact: { readonly width: number; readonly height: number };
+  /** The root element's name, with its prefix if it has one. */
+  readonly name: string;
+  /** The root's attributes, each value still in its quotes. */
+  readonly attributes: ReadonlyMap<string, string>;
+  /** Where, in `decodeXml`'s text, the root's tag starts and where its attributes end. */
+  readonly start: number;
+  readonly end: number;
+}
+
+export function decodeXml(bytes: Uint8Array): string {
+  if (hasText(bytes, 0, "\xff\xfe")) return new TextDecoder("utf-16le").decode(bytes);
+  if (hasText(bytes, 0, "\xfe\xff")) return new TextDecoder("utf-16be").decode(bytes);
+  const text = new TextDecoder().decode(bytes);
+  const western = /^\s*<\?xml[^>]{0,80}encoding=["'](iso-8859-1|windows-1252)["']/i.test(text);
+  return western ? new TextDecoder("windows-1252").decode(bytes) : text;
+}
+
+/** Gives `undefined` unless the root element is `svg`: a page with an icon in it is no image. */
+export function readSvgHeader(bytes: Uint8Array): SvgHeader | undefined {
+  const text = decodeXml(bytes.subarray(0, LONGEST_PROLOG)), start = skipProlog(text);
+  const name = /^<((?:[\w.-]+:)?svg)[\s/>]/.exec(text.slice(start, start + 100))?.[1];
+  if (!name) return undefined;
+  const attributes = new Map<string, string>(),
+    attribute = /\s*([^\s=<>/]+)\s*=\s*("[^"]*"|'[^']*')/y;
+  let end = attribute.lastIndex = start + 1 + name.length;
+  for (let match; (match = attribute.exec(text)); end = attribute.lastIndex) {
+    attributes.set(match[1], match[2]);
+  }
+  const exact = sizeOf((key) => attributes.get(key)?.slice(1, -1).trim() ?? "");
+  const [width, height] = [exact.width, exact.height].map((side) => Math.max(1, Math.round(side)));
+  return { width, height, exact, name, attributes, start, end };
+}
+
+/** Passes white space, comments, processing instructions and a doctype with its declarations. */
+function skipProlog(text: string): number {
+  // Each alternative is tried once at each place, so no input makes this slow.
+  const item =
+    /\s+|<!--[^]*?-->|<\?[^]*?\?>|<![A-Z](?:[^"'[>]|"[^"]*"|'[^']*'){0,2000}[[>]|\]\s*>/iy;
+  let at = 0;
+  while (item.test(text)) at = item.lastIndex;
+  return at;
+}
+
+function sizeOf(attribute: (name: string) => string): { width: number; height: number } {
+  const width = lengthOf(attribute("width")), height = lengthOf(attribute("height"));
+  const [, , boxWidth, boxHeight] = attribute("viewBox").split(/[\s,]+/, 4).map(Number);
+  if (!isSize(boxWidth) || !isSize(boxHeight)) {
+    return { width: width ?? DEFAULT_SIZE.width, height: height ?? DEFAULT_SIZE.height };
+  }
+  return {
+    width: width ?? (height ? height * boxWidth / boxHeight : boxWidth),
+    height: height ?? (width ? width * boxHeight / boxWidth : boxHeight),
+  };
+}
+
+/** A percentage is no length here, since there is nothing for it to be a share of. */
+function lengthOf(value: string): number | undefined {
+  const unit = /(?:[a-z]{2}|%)?$/i.exec(value)![0].toLowerCase();
+  const length = Number(value.slice(0, value.length - unit.length)) * (UNITS.get(unit) ?? NaN);
+  return isSize(length) ? length : undefined;
+}
+
+function isSize(value: number): boolean {
+  return value > 0 && value < 1e9;
+}

@@ -1,0 +1,34 @@
+import type { Buffers } from "../../bitmap.ts";
+import { concat, damaged, latin1, unsupported } from "../../bytes.ts";
+import { giveBack } from "../../pixels.ts";
+import type { OwnCodec } from "../../source.ts";
+import { type Block, type Layout, PHOTOMETRIC, TAG } from "./layout.ts";
+
+/** Fills `output` with the samples of a block that is a JPEG. YCbCr comes out as RGB. */
+export async function decodeJpegBlock(
+  layout: Layout,
+  { stored, rect }: Block,
+  output: Uint8Array,
+  jpeg: OwnCodec,
+  buffers: Buffers,
+): Promise<void> {
+  const { samples, stride } = layout;
+  if (layout.bits !== 8) throw unsupported(`a TIFF of ${layout.bits}-bit JPEG`);
+  // The blocks share their tables, and only the TIFF knows whether they are YCbCr.
+  const tables = layout.directory.bytes(TAG.jpegTables)?.subarray(2, -2) ?? [];
+  const transform = layout.photometric === PHOTOMETRIC.ycbcr ? 1 : 0;
+  const start = latin1("\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0");
+  const image = jpeg.open!(concat([start, [transform], tables, stored.subarray(2)]))!;
+  const fits = image.width >= rect.width && image.width <= layout.blockWidth &&
+    image.height >= rect.height && image.height <= layout.blockHeight;
+  if (!fits) throw damaged("TIFF", "a block's JPEG has the wrong size");
+  const picture = await image.decode(buffers), { data, black } = picture;
+  for (let y = 0; y < rect.height; y++) {
+    for (let x = 0, from = y * image.width, to = y * stride; x < rect.width; x++, from++) {
+      for (let sample = 0; sample < samples; sample++) {
+        output[to++] = sample < 3 ? data[4 * from + sample] : black?.[from] ?? 255;
+      }
+    }
+  }
+  giveBack(picture, buffers);
+}

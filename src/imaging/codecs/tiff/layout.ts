@@ -1,0 +1,155 @@
+import type { Rect } from "../../bitmap.ts";
+import { damaged, unsupported } from "../../bytes.ts";
+import type { Directory } from "../ifd.ts";
+
+export const TAG = {
+  subfileType: 254,
+  width: 256,
+  height: 257,
+  bits: 258,
+  compression: 259,
+  photometric: 262,
+  fillOrder: 266,
+  stripOffsets: 273,
+  samples: 277,
+  rowsPerStrip: 278,
+  stripLengths: 279,
+  planar: 284,
+  faxOptions: 292,
+  predictor: 317,
+  colorMap: 320,
+  tileWidth: 322,
+  tileHeight: 323,
+  tileOffsets: 324,
+  tileLengths: 325,
+  subDirectories: 330,
+  extraSamples: 338,
+  sampleFormat: 339,
+  jpegTables: 347,
+  ycbcrSubsampling: 530,
+  icc: 34675,
+  dngVersion: 50706,
+} as const;
+
+export const PHOTOMETRIC = {
+  whiteIsZero: 0,
+  blackIsZero: 1,
+  rgb: 2,
+  palette: 3,
+  cmyk: 5,
+  ycbcr: 6,
+  lab: 8,
+} as const;
+
+export const COMPRESSION = {
+  none: 1,
+  faxRows: 2,
+  group3: 3,
+  group4: 4,
+  lzw: 5,
+  jpeg: 7,
+  deflate: 8,
+  packBits: 32773,
+  oldDeflate: 32946,
+} as const;
+
+/** The colour channels of each photometric interpretation that we read. */
+const CHANNELS: Readonly<Record<number, number>> = { 0: 1, 1: 1, 2: 3, 3: 1, 5: 4, 6: 3, 8: 3 };
+const OTHER_COMPRESSIONS: Readonly<Record<number, string>> = {
+  6: "old-style JPEG",
+  34712: "JPEG 2000",
+  34925: "LZMA",
+  50000: "Zstandard",
+  50001: "WebP",
+};
+const MOST_BLOCKS = 1 << 20;
+
+/** How the first page's samples are stored. A block is a strip or a tile. */
+export interface Layout {
+  readonly directory: Directory;
+  readonly width: number;
+  readonly height: number;
+  readonly compression: number;
+  readonly photometric: number;
+  readonly bits: number;
+  readonly format: "unsigned" | "signed" | "float";
+  /** Colour channels, which come first among a pixel's samples. */
+  readonly channels: number;
+  readonly alpha?: "straight" | "premultiplied";
+  /** Blocks that cover the same pixels: 1, or one for each sample that we use. */
+  readonly planes: number;
+  /** Samples a pixel within one block. */
+  readonly samples: number;
+  readonly tiled: boolean;
+  readonly blockWidth: number;
+  readonly blockHeight: number;
+  /** Bytes in a block's row. */
+  readonly stride: number;
+  /** Blocks in one plane. */
+  readonly blocks: number;
+}
+
+/** One strip or tile of one plane. `rect` is the part of the picture that it covers. */
+export interface Block {
+  readonly stored: Uint8Array;
+  readonly plane: number;
+  readonly rect: Rect;
+}
+
+export function readLayout(directory: Directory): Layout {
+  const tag = (name: keyof typeof TAG, absent = 0) => directory.number(TAG[name]) ?? absent;
+  const width = tag("width"),
+    height = tag("height"),
+    bits = tag("bits", 1),
+    all = tag("samples", 1);
+  const compression = tag("compression", 1), photometric = tag("photometric", all >= 3 ? 2 : 0);
+  const channels = CHANNELS[photometric];
+  const format = ({ 2: "signed", 3: "float" } as const)[tag("sampleFormat") as 2 | 3] ?? "unsigned";
+  if (!Object.values<number>(COMPRESSION).includes(compression)) {
+    throw unsupported(
+      `a TIFF with ${OTHER_COMPRESSIONS[compression] ?? `type ${compression}`} compression`,
+    );
+  }
+  if (!channels) throw unsupported(`a TIFF with photometric interpretation ${photometric}`);
+  if (!(format === "float" ? bits === 32 : bits >= 1 && bits <= 16 || bits === 32)) {
+    throw unsupported(`a TIFF of ${bits}-bit ${format} samples`);
+  }
+  if (all < channels || all > 16) throw damaged("TIFF", `its pixels have ${all} samples`);
+
+  // An extra sample of no stated meaning is a saved selection or a spot colour.
+  const alpha = all > channels
+    ? ([undefined, "premultiplied", "straight"] as const)[tag("extraSamples", 2)]
+    : undefined;
+  const planar = tag("planar") === 2, samples = planar ? 1 : all, tiled = tag("tileWidth") > 0;
+  const blockWidth = tiled ? tag("tileWidth") : width;
+  const blockHeight = tiled ? tag("tileHeight") : Math.min(tag("rowsPerStrip") || height, height);
+  const blocks = Math.ceil(width / blockWidth) * Math.ceil(height / blockHeight);
+  // Tiles may overhang, but not so far that they cost much more than the picture's size shows.
+  if (
+    !(blocks <= MOST_BLOCKS &&
+      blocks * blockWidth * blockHeight <= 4 * (width + 1024) * (height + 1024))
+  ) {
+    throw damaged(
+      "TIFF",
+      `${width}x${height} pixels do not suit blocks of ${blockWidth}x${blockHeight}`,
+    );
+  }
+  return {
+    directory,
+    width,
+    height,
+    compression,
+    photometric,
+    bits,
+    format,
+    channels,
+    alpha,
+    planes: planar ? channels + (alpha ? 1 : 0) : 1,
+    samples,
+    tiled,
+    blockWidth,
+    blockHeight,
+    stride: Math.ceil(blockWidth * samples * bits / 8),
+    blocks,
+  };
+}

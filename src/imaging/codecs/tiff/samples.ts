@@ -1,0 +1,86 @@
+// Turns a row of stored samples into RGBA.
+import { packedSample, viewOf } from "../../bytes.ts";
+import { encodeSrgb } from "../../color/curves.ts";
+import { XYZ_TO_SRGB } from "../../color/icc.ts";
+import { unpremultiply } from "../../pixels.ts";
+import type { Picture } from "../../source.ts";
+import { type Layout, PHOTOMETRIC, TAG } from "./layout.ts";
+
+/** Gives the sample at `index` in the row that starts at byte `row`, scaled from 0 to 255. */
+type SampleReader = (row: number, index: number) => number;
+
+export function sampleReader(layout: Layout, block: Uint8Array): SampleReader {
+  const { bits, format, directory: { littleEndian } } = layout, view = viewOf(block);
+  if (format === "float") {
+    return (row, index) =>
+      Math.max(0, Math.min(255, 255 * view.getFloat32(row + 4 * index, littleEndian) + 0.5));
+  }
+  const sign = format === "signed" ? 0x80 : 0;
+  if (bits === 8 || bits === 16 || bits === 32) {
+    const size = bits / 8, high = littleEndian ? size - 1 : 0;
+    return (row, index) => block[row + index * size + high] ^ sign;
+  }
+  // A palette's indices are not levels.
+  const scale = layout.photometric === PHOTOMETRIC.palette ? 1 : 255 / (2 ** bits - 1);
+  if (8 % bits === 0) return (row, index) => packedSample(block, row, index, bits) * scale;
+  return (row, index) => {
+    const bit = index * bits, at = row + (bit >>> 3);
+    const window = block[at] << 24 | block[at + 1] << 16 | block[at + 2] << 8;
+    return (window << (bit & 7) >>> 32 - bits) * scale + 0.5;
+  };
+}
+
+/** Reinterprets samples that were stored in place, in the order in which the file has them. */
+export function interpret(layout: Layout, picture: Picture): void {
+  const { photometric, channels, alpha } = layout, { data, black } = picture;
+  if (alpha === "premultiplied") unpremultiply(picture);
+  if (photometric === PHOTOMETRIC.cmyk) {
+    for (let i = 0; i < data.length; i++) if ((i & 3) !== 3) data[i] ^= 255;
+    for (let i = 0; i < black!.length; i++) black![i] ^= 255;
+  } else if (channels === 1) {
+    const [reds, greens, blues] = levelsOf(layout);
+    for (let i = 0; i < data.length; i += 4) {
+      const index = data[i];
+      data[i] = reds[index];
+      data[i + 1] = greens[index];
+      data[i + 2] = blues[index];
+    }
+  } else if (photometric !== PHOTOMETRIC.rgb) {
+    const convert = photometric === PHOTOMETRIC.lab ? fromLab : fromYcbcr;
+    const clamped = new Uint8ClampedArray(data.buffer, data.byteOffset, data.length);
+    for (let i = 0; i < data.length; i += 4) convert(clamped, i);
+  }
+}
+
+/** The red, green and blue of each value of a single channel. */
+function levelsOf({ photometric, directory, bits }: Layout): Uint8Array[] {
+  if (photometric !== PHOTOMETRIC.palette) {
+    const invert = photometric === PHOTOMETRIC.whiteIsZero ? 255 : 0;
+    return Array(3).fill(Uint8Array.from({ length: 256 }, (_, level) => level ^ invert));
+  }
+  const count = 2 ** bits, map = directory.numbers(TAG.colorMap, 3 * count);
+  // The map has 16 bits, but some writers use only the low 8.
+  const shift = map.some((value) => value > 255) ? 8 : 0;
+  return [0, 1, 2].map((i) =>
+    Uint8Array.from(map.slice(i * count, (i + 1) * count), (value) => value >> shift)
+  );
+}
+
+function fromYcbcr(data: Uint8ClampedArray, i: number): void {
+  const luma = data[i], cb = data[i + 1] - 128, cr = data[i + 2] - 128;
+  data[i] = luma + 1.402 * cr;
+  data[i + 1] = luma - 0.344136 * cb - 0.714136 * cr;
+  data[i + 2] = luma + 1.772 * cb;
+}
+
+/** From CIE L*a*b* under D50, with a* and b* signed. */
+function fromLab(data: Uint8ClampedArray, i: number): void {
+  const light = (root: number) => root > 6 / 29 ? root * root * root : (root - 4 / 29) * 108 / 841;
+  const root = (data[i] / 2.55 + 16) / 116;
+  const x = 0.9642 * light(root + (data[i + 1] << 24 >> 24) / 500), y = light(root);
+  const z = 0.8249 * light(root - (data[i + 2] << 24 >> 24) / 200);
+  for (let channel = 0, at = 0; channel < 3; channel++, at += 3) {
+    data[i + channel] = 255 *
+      encodeSrgb(XYZ_TO_SRGB[at] * x + XYZ_TO_SRGB[at + 1] * y + XYZ_TO_SRGB[at + 2] * z);
+  }
+}

@@ -1,0 +1,89 @@
+import type { Bitmap, Buffers } from "../../bitmap.ts";
+import { damaged, hasText, viewOf } from "../../bytes.ts";
+import { fromPatches } from "../../canvas.ts";
+import type { EncodeOptions } from "../../codec.ts";
+import { jsquashSlot } from "../../hosts/jsquash_builds.ts";
+import type { OwnCodec, Source } from "../../source.ts";
+import type { WasmLoader } from "../../wasm.ts";
+import { exifOrientation } from "../ifd.ts";
+import { readFrame, writeAnimation } from "./animation.ts";
+import {
+  ALPHA_FLAG,
+  ANIMATION_FLAG,
+  type Bitstream,
+  extendedHeader,
+  readBitstream,
+  readFile,
+  uint24,
+  writeFile,
+  writeStill,
+} from "./riff.ts";
+
+/** libwebp's `WebPConfig`. */
+const SETTINGS = {
+  method: 2,
+  segments: 4,
+  sns_strength: 50,
+  filter_strength: 60,
+  filter_type: 1,
+  pass: 1,
+  alpha_compression: 1,
+  alpha_filtering: 1,
+  alpha_quality: 100,
+  near_lossless: 100,
+};
+
+export function createWebpCodec(wasm: WasmLoader): OwnCodec {
+  const decoder = jsquashSlot(wasm, "webp_decoder"), encoder = jsquashSlot(wasm, "webp_encoder");
+
+  // The library sees only the bitstream whose size was checked, never the rest of the file.
+  const decode = (still: Bitstream, buffers: Buffers): Promise<Bitmap> =>
+    decoder.use((library) => library.decode(writeStill(still), buffers));
+  const encode = (bitmap: Bitmap, { quality = 80 }: EncodeOptions): Promise<Uint8Array> =>
+    encoder.use((library) => library.encode(bitmap, { ...SETTINGS, quality }));
+
+  function open(bytes: Uint8Array): Source | undefined {
+    if (!hasText(bytes, 0, "RIFF") || !hasText(bytes, 8, "WEBP")) return undefined;
+    const chunks = readFile(bytes);
+    const find = (type: string) => chunks.find((chunk) => chunk.type === type)?.body;
+    const metadata = { icc: find("ICCP"), orientation: exifOrientation(find("EXIF")) };
+    const header = find("VP8X"), control = find("ANIM");
+    if (!header || !control) {
+      const still = readBitstream(chunks);
+      return {
+        ...still,
+        ...metadata,
+        decode: (buffers) => decode(still, buffers),
+        memory: () => still.width * still.height * (still.lossless ? 12 : 9),
+        strip: () => writeStill(still),
+      };
+    }
+    const size = { width: 1 + uint24(header, 4), height: 1 + uint24(header, 7) };
+    const frames = chunks.filter(({ type }) => type === "ANMF");
+    if (!frames.length) throw damaged("WebP", "it has no frames");
+    const patches = frames.map(({ body }) => readFrame(body, size, decode));
+    const bareHeader = extendedHeader(size, header[0] & ALPHA_FLAG | ANIMATION_FLAG);
+    return {
+      ...size,
+      ...metadata,
+      ...fromPatches(size, { plays: viewOf(control).getUint16(4, true), patches }),
+      lossless: patches[0].lossless,
+      strip: () => writeFile([bareHeader, { type: "ANIM", body: control }, ...frames]),
+    };
+  }
+
+  return {
+    format: "webp",
+    contentType: "image/webp",
+    maxSide: 16_383,
+    open,
+    encode,
+    encodeMemory: (pixels) => pixels * 14,
+    animate: (plays, options) =>
+      writeAnimation(plays, options.buffers, (bitmap) => encode(bitmap, options)),
+    trim(): void {
+      decoder.trim();
+      encoder.trim();
+    },
+  };
+}

@@ -1,0 +1,83 @@
+import type { Buffers } from "../bitmap.ts";
+import { Slot } from "../hosts/slot.ts";
+import { isGrey } from "../pixels.ts";
+import type { Picture, Source } from "../source.ts";
+import type { WasmLoader } from "../wasm.ts";
+import { cicpShaper } from "./cicp.ts";
+import { type Profile, readProfile } from "./icc.ts";
+import { Lcms } from "./lcms.ts";
+import { applyShaper } from "./shaper.ts";
+
+/** A site's images come from a few devices, and so share a few profiles. */
+const KEPT_PROFILES = 8;
+/** Larger profiles are read afresh for each image, which bounds the cache. */
+const LARGEST_KEPT_PROFILE = 2 * 1024 * 1024;
+
+/** Brings pixels to sRGB, and remembers what it has worked out about each profile. */
+export class ColorManager {
+  readonly #lcms: Slot<Lcms>;
+  /** The most recently added first. */
+  #known: { readonly icc: Uint8Array; readonly profile?: Profile }[] = [];
+  readonly #bySource = new WeakMap<Source, Profile | undefined>();
+
+  constructor(wasm: WasmLoader) {
+    this.#lcms = new Slot(wasm, "lcms", (module) => new Lcms(module));
+  }
+
+  isSrgb(source: Source): boolean {
+    return !this.#profileOf(source);
+  }
+
+  /** Converts in place, and gives back the black plate. A profile of other channels is ignored. */
+  async toSrgb(picture: Picture, source: Source, buffers: Buffers): Promise<void> {
+    const profile = this.#profileOf(source), { black } = picture;
+    let converted = false;
+    if (profile && (profile.space === "cmyk") === (black !== undefined)) {
+      if (!profile.shaper) {
+        converted = await this.#lcms.use((lcms) => lcms.convert(picture, profile.bytes));
+      } else if (profile.space !== "grey" || isGrey(picture)) applyShaper(picture, profile.shaper);
+    }
+    if (!black) return;
+    if (!converted) overprint(picture.data, black);
+    buffers.give(black);
+  }
+
+  trim(): void {
+    this.#lcms.trim();
+    this.#known = [];
+  }
+
+  #profileOf(source: Source): Profile | undefined {
+    if (!this.#bySource.has(source)) this.#bySource.set(source, this.#read(source));
+    return this.#bySource.get(source);
+  }
+
+  #read({ cicp, icc }: Source): Profile | undefined {
+    if (cicp) {
+      const shaper = cicpShaper(cicp);
+      return shaper && { space: "rgb", shaper };
+    }
+    if (!icc) return undefined;
+    const known = this.#known.find((entry) => sameBytes(entry.icc, icc));
+    if (known) return known.profile;
+    // A copy, since a view would keep the whole source alive.
+    const copy = new Uint8Array(icc), profile = readProfile(copy);
+    if (copy.length <= LARGEST_KEPT_PROFILE) {
+      this.#known = [{ icc: copy, profile }, ...this.#known].slice(0, KEPT_PROFILES);
+    }
+    return profile;
+  }
+}
+
+function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** CMYK without a profile: each ink takes away its share of the light. */
+function overprint(data: Uint8Array, black: Uint8Array): void {
+  for (let i = 0; i < data.length; i++) {
+    if ((i & 3) !== 3) data[i] = data[i] * black[i >> 2] / 255 + 0.5;
+  }
+}

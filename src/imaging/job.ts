@@ -1,0 +1,73 @@
+import { GlissadeError, toGlissadeError } from "../errors.ts";
+import type { Buffers } from "./bitmap.ts";
+import type { ColorManager } from "./color/color_manager.ts";
+import type { ImageLimits, Rendered } from "./imaging.ts";
+import { chooseAnimator, chooseEncoder } from "./negotiation.ts";
+import { type Plan, planGeometry } from "./plan.ts";
+import type { Recipe } from "./recipe.ts";
+import type { Input } from "./registry.ts";
+import type { KernelSlot } from "./resampler.ts";
+import type { OwnCodec } from "./source.ts";
+import { placeholderRecipe } from "./placeholder.ts";
+
+/** What one pipeline's renders share. */
+export interface Tools {
+  readonly buffers: Buffers;
+  readonly limits: ImageLimits;
+  readonly kernels: KernelSlot;
+  readonly colors: ColorManager;
+  /** In order of precedence. */
+  readonly codecs: readonly OwnCodec[];
+}
+
+/** One recipe on its way through a render. */
+export interface Job {
+  readonly recipe: Recipe;
+  /** `gravity=auto` moves its crop once there are pixels to look at. */
+  plan: Plan;
+  readonly animated: boolean;
+  /** The estimated peak, in bytes. */
+  readonly memory: number;
+  result?: Rendered | GlissadeError;
+}
+
+/** Decides all that the header allows, and throws if the recipe cannot be met within the limits. */
+export function planJob(input: Input, asked: Recipe, { codecs, limits }: Tools): Job {
+  const { image } = input;
+  const recipe = asked.output === "placeholder" ? placeholderRecipe(asked) : asked;
+  const plan = planGeometry(image, recipe), encoded = recipe.output === "encoded";
+  const animator = encoded && recipe.animated && image.animation
+    ? chooseAnimator(codecs, recipe, plan.canvas)
+    : undefined;
+  const frames = animator ? image.animation!.patches.length : 1;
+  const sourcePixels = image.width * image.height, pixels = plan.canvas.width * plan.canvas.height;
+  checkLimit("The animation has", frames, "frames", limits.maxFrames);
+  if (!image.vector) checkLimit("The image has", sourcePixels * frames, "pixels", limits.maxPixels);
+  checkLimit("The result would have", pixels * frames, "pixels", limits.maxPixels);
+
+  const likely = { ...plan.canvas, lossless: image.lossless, transparent: () => !image.opaque };
+  const encoder = animator ?? (encoded ? chooseEncoder(codecs, recipe, likely) : undefined);
+  const decoding = image.memory?.(plan.target) ?? sourcePixels * 8;
+  // A step holds its input and its output, and a blur two bytes for each sample as well.
+  const steps = pixels * (recipe.blur || recipe.sharpen ? 16 : 8);
+  const encoding = encoder ? encoder.encodeMemory?.(pixels) ?? pixels * 8 : 0;
+  // Finished frames wait, compressed, until the last is done.
+  const waiting = animator ? pixels * (4 + frames / 2) : 0;
+  const memory = Math.ceil(input.bytes.length + decoding + steps + encoding + waiting);
+  checkLimit("The image would need", memory, "bytes of memory", limits.maxMemory);
+  return { recipe, plan, animated: animator !== undefined, memory };
+}
+
+function checkLimit(subject: string, amount: number, unit: string, limit: number): void {
+  if (amount <= limit) return;
+  throw new GlissadeError("too_large", `${subject} ${amount} ${unit}, over the limit of ${limit}`);
+}
+
+/** Runs work for one job, so that its failure is that job's result and harms no other. */
+export async function attempt(job: Job, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    job.result = toGlissadeError(error, "internal", "Cannot transform or encode the image");
+  }
+}

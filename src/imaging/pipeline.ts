@@ -1,0 +1,85 @@
+import { GlissadeError, toGlissadeError } from "../errors.ts";
+import type { Buffers } from "./bitmap.ts";
+import type { Codec } from "./codec.ts";
+import { SVG_FORMAT } from "./codecs/svg/header.ts";
+import { ColorManager } from "./color/color_manager.ts";
+import type { ImageLimits, Imaging, Rendered } from "./imaging.ts";
+import { type Job, planJob, type Tools } from "./job.ts";
+import type { Recipe } from "./recipe.ts";
+import { BUILT_IN_OUTPUTS, builtInCodecs, type Input, openInput } from "./registry.ts";
+import { renderAnimations } from "./render_animation.ts";
+import { renderStills } from "./render_still.ts";
+import { kernelSlot } from "./resampler.ts";
+import type { OwnCodec } from "./source.ts";
+import type { WasmLoader } from "./wasm.ts";
+
+export interface PipelineOptions {
+  readonly wasm: WasmLoader;
+  readonly buffers: Buffers;
+  readonly limits: ImageLimits;
+  /** Extra codecs. They take precedence over built-in ones of the same format. */
+  readonly codecs?: readonly Codec[];
+}
+
+/** Makes the pixel pipeline. Each WASM module is loaded when an image first needs it. */
+export function createPipeline({ wasm, buffers, limits, codecs = [] }: PipelineOptions): Imaging {
+  const kernels = kernelSlot(wasm), colors = new ColorManager(wasm);
+  const all: OwnCodec[] = [...codecs, ...builtInCodecs(wasm, kernels, limits)];
+  const tools: Tools = { buffers, limits, kernels, colors, codecs: all };
+
+  async function render(
+    source: Uint8Array,
+    recipes: readonly Recipe[],
+  ): Promise<(Rendered | GlissadeError)[]> {
+    const input = openInput(source, all);
+    const plans = recipes.map((recipe) => planOrSettle(input, recipe, tools));
+    const jobs = plans.filter((plan): plan is Job => "recipe" in plan);
+    try {
+      await renderStills(input, jobs.filter((job) => !job.animated), tools);
+      await renderAnimations(input, jobs.filter((job) => job.animated), tools);
+    } catch (error) {
+      throw toGlissadeError(error, "damaged", `The ${input.name} is damaged: it cannot be decoded`);
+    }
+    return plans.map((plan) => "recipe" in plan ? plan.result! : plan);
+  }
+
+  return {
+    estimate(source, recipe): number {
+      const input = openInput(source, all);
+      return isServedAsItIs(input, recipe) ? source.length : planJob(input, recipe, tools).memory;
+    },
+    render,
+    trim(): void {
+      for (const holder of [kernels, colors, ...all]) holder.trim?.();
+    },
+  };
+}
+
+/** Every format that can be written with these extra codecs. */
+export function outputFormats(codecs: readonly Codec[] = []): string[] {
+  const extra = codecs.filter((codec) => codec.encode).map((codec) => codec.format);
+  return [...new Set([...BUILT_IN_OUTPUTS, ...extra])];
+}
+
+function isServedAsItIs({ format }: Input, recipe: Recipe): boolean {
+  return format === "svg" && recipe.format === "auto" && recipe.output === "encoded";
+}
+
+/** A job, or at once the answer for a recipe that needs no pixels. */
+function planOrSettle(input: Input, recipe: Recipe, tools: Tools): Job | Rendered | GlissadeError {
+  if (isServedAsItIs(input, recipe)) {
+    const { width, height } = input.image;
+    return {
+      bytes: new Uint8Array(input.bytes),
+      contentType: SVG_FORMAT.contentType,
+      width,
+      height,
+    };
+  }
+  try {
+    return planJob(input, recipe, tools);
+  } catch (error) {
+    if (error instanceof GlissadeError) return error;
+    throw error;
+  }
+}

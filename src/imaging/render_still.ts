@@ -1,0 +1,83 @@
+import type { Bitmap } from "./bitmap.ts";
+import { damaged } from "./bytes.ts";
+import type { Rendered } from "./imaging.ts";
+import { attempt, type Job, type Tools } from "./job.ts";
+import { chooseEncoder } from "./negotiation.ts";
+import { preferOriginal } from "./original.ts";
+import { adoptBitmap, giveBack, isOpaque } from "./pixels.ts";
+import { describe } from "./placeholder.ts";
+import type { Input } from "./registry.ts";
+import { resample } from "./resampler.ts";
+import type { Picture, Target } from "./source.ts";
+import { aimCrops } from "./steps/attention.ts";
+import { flatten } from "./steps/flatten.ts";
+import { addsTransparency, applySteps } from "./steps/steps.ts";
+
+/** Gives each job its result, from one decode. It throws if the source is bad. */
+export async function renderStills(
+  input: Input,
+  jobs: readonly Job[],
+  tools: Tools,
+): Promise<void> {
+  if (!jobs.length) return;
+  const { image } = input, { buffers } = tools;
+  let whole: Picture | undefined, pictures: Picture[];
+
+  async function read(targets: readonly Target[]): Promise<Picture[]> {
+    if (image.decodeTo) return image.decodeTo(targets, buffers);
+    whole ??= await decodeWhole(input, tools);
+    const resized = [];
+    for (const target of targets) {
+      resized.push(await resample(tools.kernels, whole, target, buffers));
+    }
+    return resized;
+  }
+
+  try {
+    await aimCrops(jobs, read, buffers);
+    pictures = await read(jobs.map((job) => job.plan.target));
+  } finally {
+    if (whole) giveBack(whole, buffers);
+    whole = undefined;
+  }
+  for (const [i, job] of jobs.entries()) {
+    await attempt(job, async () => {
+      job.result = await deliver(
+        await applySteps(pictures[i], image, job, tools),
+        input,
+        job,
+        tools,
+      );
+    });
+  }
+}
+
+async function decodeWhole({ image, name }: Input, { buffers }: Tools): Promise<Picture> {
+  const picture = adoptBitmap(await image.decode(buffers));
+  if (picture.width === image.width && picture.height === image.height) return picture;
+  throw damaged(name, "its pixel data differs in size from its header");
+}
+
+/** Turns finished pixels into the kind of output that was asked for, and disposes of them. */
+async function deliver(bitmap: Bitmap, input: Input, job: Job, tools: Tools): Promise<Rendered> {
+  const { recipe } = job, { buffers } = tools, { width, height } = bitmap;
+  if (recipe.output === "bitmap") {
+    return { bytes: bitmap.data, contentType: "application/octet-stream", width, height };
+  }
+  try {
+    if (recipe.output === "placeholder") return describe(bitmap, input.image);
+    const surelyOpaque = input.image.opaque && !addsTransparency(recipe);
+    const codec = chooseEncoder(tools.codecs, recipe, {
+      width,
+      height,
+      lossless: input.image.lossless,
+      transparent: () => !surelyOpaque && !isOpaque(bitmap),
+    });
+    if (codec.opaque && !surelyOpaque) flatten(bitmap, recipe.background);
+    const file = await codec.encode!(bitmap, { quality: recipe.quality, buffers });
+    const bytes = preferOriginal(file, codec.format, input, job, tools);
+    return { bytes, contentType: codec.contentType, width, height };
+  } finally {
+    buffers.give(bitmap.data);
+  }
+}

@@ -1,0 +1,67 @@
+// What the package's own codecs know beyond the public `Codec`. None of it is a promise to users.
+import type { Bitmap, Buffers, Rect } from "./bitmap.ts";
+import type { Codec, EncodeOptions, ImageFile } from "./codec.ts";
+import type { Target } from "./kernels/kernels.ts";
+
+export type { Target };
+
+/** Decoded pixels. With `black` they are CMYK: each channel is 255 minus the ink. */
+export interface Picture extends Bitmap {
+  /** One byte a pixel. */
+  readonly black?: Uint8Array;
+}
+
+/** A colour space by the code points of ITU-T H.273, which AVIF and PNG use. */
+export interface Cicp {
+  readonly primaries: number;
+  readonly transfer: number;
+}
+
+/** One step of an animation: pixels for a part of the canvas. */
+export interface Patch {
+  readonly rect: Rect;
+  /** Milliseconds on screen. */
+  readonly delay: number;
+  /** True lays the pixels over the canvas, false replaces it. */
+  readonly blend: boolean;
+  /** What becomes of `rect` before the next patch. */
+  readonly dispose: "keep" | "clear" | "restore";
+  decode(buffers: Buffers): Bitmap | Promise<Bitmap>;
+}
+
+export interface Animation {
+  /** How often it plays in all. 0 is for ever. */
+  readonly plays: number;
+  readonly patches: readonly Patch[];
+}
+
+export interface Source extends ImageFile {
+  /** True if the header rules out transparency. */
+  readonly opaque?: boolean;
+  /** True if it is drawn at the size asked for, so that its own size costs nothing. */
+  readonly vector?: boolean;
+  /** Takes precedence over `icc`. */
+  readonly cicp?: Cicp;
+  /** Present with two frames or more. `decode` gives the first. */
+  readonly animation?: Animation;
+  decode(buffers: Buffers): Picture | Promise<Picture>;
+  /** Decodes straight to each target, for formats that need not decode whole. */
+  decodeTo?(targets: readonly Target[], buffers: Buffers): Promise<Picture[]>;
+  /** The peak bytes of decoding for `target`, where that is not two whole bitmaps. */
+  memory?(target: Target): number;
+  /** The same file without its metadata. */
+  strip?(): Uint8Array;
+}
+
+/** Takes whole frames of one size, in order. It keeps no hold on their pixels. */
+export interface AnimationWriter {
+  add(frame: Bitmap, previous: Bitmap | undefined, delay: number): void | Promise<void>;
+  finish(): Uint8Array;
+}
+
+export interface OwnCodec extends Codec {
+  open?(bytes: Uint8Array): Source | undefined;
+  animate?(plays: number, options: EncodeOptions): AnimationWriter;
+  /** The peak bytes of encoding so many pixels, where that is not two bitmaps. */
+  encodeMemory?(pixels: number): number;
+}

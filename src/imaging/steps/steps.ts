@@ -1,0 +1,72 @@
+import { toGlissadeError } from "../../errors.ts";
+import type { Bitmap } from "../bitmap.ts";
+import type { Job, Tools } from "../job.ts";
+import { adoptBitmap } from "../pixels.ts";
+import type { Recipe, Transformation } from "../recipe.ts";
+import type { Picture, Source } from "../source.ts";
+import { blur } from "./blur.ts";
+import { grayscale } from "./grayscale.ts";
+import { pad } from "./pad.ts";
+import { circle, roundCorners } from "./radius.ts";
+import { sharpen } from "./sharpen.ts";
+import { turn } from "./turn.ts";
+
+/** Changes a bitmap in place, or returns another. */
+type Step = (bitmap: Bitmap) => Bitmap | void | Promise<Bitmap | void>;
+
+/** Every step after the resize, in order. It takes `resized` over, and the caller owns the result. */
+export async function applySteps(
+  resized: Picture,
+  source: Source,
+  { recipe, plan }: Job,
+  { buffers, colors }: Tools,
+): Promise<Bitmap> {
+  const { radius } = recipe;
+  const steps: (Step | false)[] = [
+    () => colors.toSrgb(resized, source, buffers),
+    (bitmap) => turn(bitmap, plan.turn, buffers),
+    recipe.blur > 0 && ((bitmap) => blur(bitmap, recipe.blur, buffers)),
+    recipe.sharpen > 0 && ((bitmap) => sharpen(bitmap, recipe.sharpen, buffers)),
+    recipe.grayscale && grayscale,
+    (bitmap) => pad(bitmap, plan, recipe.background, buffers),
+    radius === "max"
+      ? (bitmap) => circle(bitmap, buffers)
+      : radius > 0 && ((bitmap) => roundCorners(bitmap, radius)),
+    ...recipe.transformations.map(userStep),
+  ];
+  let bitmap: Bitmap = { width: resized.width, height: resized.height, data: resized.data };
+  try {
+    for (const step of steps) {
+      const next: Bitmap = step && await step(bitmap) || bitmap;
+      if (next.data.buffer !== bitmap.data.buffer) buffers.give(bitmap.data);
+      bitmap = next;
+    }
+    return bitmap;
+  } catch (error) {
+    buffers.give(bitmap.data);
+    throw error;
+  }
+}
+
+/** Whether any step beyond geometry and colour conversion is asked for. */
+export function hasEffects(recipe: Recipe): boolean {
+  const { blur, sharpen, grayscale, radius, transformations } = recipe;
+  return Boolean(blur || sharpen || grayscale || radius || transformations.length);
+}
+
+/** Whether the steps might make some of an opaque picture transparent. */
+export function addsTransparency(
+  { fit, background = 0xff, radius, transformations }: Recipe,
+): boolean {
+  return Boolean(radius || transformations.length || fit === "pad" && (background & 255) !== 255);
+}
+
+function userStep(transformation: Transformation): Step {
+  return async (bitmap) => {
+    try {
+      return adoptBitmap(await transformation.apply(bitmap));
+    } catch (error) {
+      throw toGlissadeError(error, "internal", `The transformation "${transformation.id}" failed`);
+    }
+  };
+}

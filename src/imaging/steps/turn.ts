@@ -1,0 +1,24 @@
+import type { Bitmap, Buffers } from "../bitmap.ts";
+import { orientationOf, type Turn, turnSize } from "../orientation.ts";
+import { takeBitmap, wordsOf } from "../pixels.ts";
+
+/** Columns are written in bands, so that the rows being read stay in the processor's cache. */
+const BAND = 64;
+
+export function turn(bitmap: Bitmap, how: Turn, buffers: Buffers): Bitmap {
+  if (orientationOf(how) === 1) return bitmap;
+  const { width, height } = turnSize(bitmap, how), turned = takeBitmap(width, height, buffers);
+  const from = wordsOf(bitmap), to = wordsOf(turned);
+  // How far one step right, and one step down, in the result moves in the source.
+  let right = how.transpose ? bitmap.width : 1, down = how.transpose ? 1 : bitmap.width, origin = 0;
+  if (how.mirrorX) [origin, right] = [origin + (width - 1) * right, -right];
+  if (how.mirrorY) [origin, down] = [origin + (height - 1) * down, -down];
+  for (let left = 0; left < width; left += BAND) {
+    const count = Math.min(BAND, width - left);
+    for (let y = 0; y < height; y++) {
+      let read = origin + y * down + left * right, write = y * width + left;
+      for (const end = write + count; write < end; read += right) to[write++] = from[read];
+    }
+  }
+  return turned;
+}
