@@ -43,13 +43,21 @@ export async function recover(options: FolderOptions): Promise<Recovered> {
 
   // Files go before the records that name them, so that a crash here leaves none unclaimed.
   const leftovers = names.filter((name) => isLeftover(name, found, usable, header, options));
+  const stuck = new Set<string>();
   await forEachLimited(leftovers, 16, (name) => {
-    return fs.unlink(join(directory, name)).catch(ignoreMissing).catch(reportError);
+    return fs.unlink(join(directory, name)).catch(ignoreMissing).catch((error) => {
+      stuck.add(name.split(".")[0]);
+      reportError(error);
+    });
   });
 
   const index = usable ? found.index : new LruIndex(groupOf);
   const journal = new Journal(fs, directory, header, index);
-  for (const entry of index) if (entry.dirty) journal.remove(entry);
+  for (const entry of index) {
+    if (!entry.dirty) continue;
+    if (stuck.has(entry.key)) index.setLengths(entry, undefined);
+    else journal.remove(entry);
+  }
   try {
     if (usable && text?.endsWith("\n")) journal.resume(found.records);
   } catch (error) {

@@ -147,8 +147,8 @@ export class Store {
 
   async #abort(entry: Entry): Promise<void> {
     if (!entry.lengths) return await this.#erase(entry.key);
-    this.#journal.clean(entry, entry.lengths);
     await this.#files.removeStaged(entry.key);
+    this.#journal.clean(entry, entry.lengths);
   }
 
   async #erase(key: string): Promise<void> {
