@@ -22,9 +22,7 @@ export function bucketCache(store: ObjectStore, prefix: string | undefined): Buc
     let cursor: string | undefined;
     do {
       const page = await store.list(under, cursor);
-      yield page.objects.filter(({ key }) =>
-        key.startsWith(under) && ENTRY.test(key.slice(root.length))
-      );
+      yield page.objects.filter(({ key }) => ENTRY.test(key.slice(root.length)));
       cursor = page.cursor;
     } while (cursor !== undefined);
   }

@@ -44,7 +44,7 @@ export async function expectGet(
   if (allowed.some((value) => equal(found, value))) return;
   const describe = (value: unknown, whose: string): string =>
     value instanceof Uint8Array ? `${value.length} bytes ${whose}` : String(value);
-  const expected = allowed.map((value) => describe(value, "that were put")).join(" or ");
-  const received = describe(found, "that match none");
+  const expected = allowed.map((value) => describe(value, "as put")).join(" or ");
+  const received = describe(found, "that differ");
   throw new Error(`Expected get of ${source}/${name} to give ${expected}, received ${received}`);
 }

@@ -1,4 +1,5 @@
 import { batches, forEachLimited } from "../concurrency.ts";
+import { commit } from "./commit.ts";
 import type { KvAtomic, KvEntry, KvStore } from "./kv_types.ts";
 import { CHUNK_BYTES, chunkNumbers, type Layout, type Meta } from "./layout.ts";
 
@@ -64,11 +65,11 @@ export class Chunks {
 
     // Each commit checks this row, so a writer that was taken for dead can add nothing more.
     const key = this.#layout.table("garbage", Date.now() + ABANDONED_MS, id);
-    const versionstamp = await commit(this.#kv.atomic().set(key, value.length));
+    const versionstamp = await mustCommit(this.#kv.atomic().set(key, value.length));
     const lease = { key, versionstamp };
     const cancel = (): Promise<void> => this.#collect({ ...lease, value: value.length });
     try {
-      await forEachLimited(early, 4, (run) => commit(add(this.#kv.atomic().check(lease), run)));
+      await forEachLimited(early, 4, (run) => mustCommit(add(this.#kv.atomic().check(lease), run)));
     } catch (error) {
       await cancel().catch(() => {});
       throw error;
@@ -95,7 +96,7 @@ export class Chunks {
     const due = this.#layout.table("garbage", 0, id);
     if (row.key.at(-2) !== 0) {
       const claim = this.#kv.atomic().check(row).delete(row.key).set(due, row.value);
-      if (!(await claim.commit()).ok) return;
+      if (!await commit(claim)) return;
     }
     const keys = chunkNumbers(Number(row.value)).map((n) => this.#layout.table("chunk", id, n));
     for (const run of batches([...keys, due], 64)) {
@@ -104,8 +105,8 @@ export class Chunks {
   }
 }
 
-async function commit(atomic: KvAtomic): Promise<string> {
-  const result = await atomic.commit();
-  if (result.ok) return result.versionstamp;
+async function mustCommit(atomic: KvAtomic): Promise<string> {
+  const versionstamp = await commit(atomic);
+  if (versionstamp) return versionstamp;
   throw new Error("Cannot finish a write to Deno KV: it took so long that it was given up");
 }

@@ -1,13 +1,14 @@
 import type { DiskCacheContext, EntryKey } from "../../src/engine/disk_cache.ts";
-import { batches, forEachLimited, sleep } from "../concurrency.ts";
+import { batches, forEachLimited } from "../concurrency.ts";
 import { Chunks } from "./chunks.ts";
+import { backOff, commit } from "./commit.ts";
 import type { KvAtomic, KvEntry, KvStore } from "./kv_types.ts";
 import { change, CHUNK_BYTES, countOf, entryKeyOf, type Key, type Layout } from "./layout.ts";
 import { type Meta, metaOf } from "./layout.ts";
 
 /** Entries in one commit: `getMany` reads ten keys, and older servers allow ten checks. */
 const BATCH = 10;
-const ATTEMPTS = 12;
+const ATTEMPTS = 20;
 const SWEEP_MS = 60_000;
 
 /**
@@ -41,8 +42,7 @@ export class Entries {
     const used = countOf(written);
     if (value && used - meta.used - meta.size > this.#maxBytes / 8) {
       const atomic = this.#kv.atomic().check(row).delete(layout.order(key, meta.used));
-      await this.#describe(atomic, key, { ...meta, used }).commit()
-        .catch(this.#context.reportError);
+      await commit(this.#describe(atomic, key, { ...meta, used })).catch(this.#context.reportError);
     }
     return value;
   }
@@ -60,10 +60,11 @@ export class Entries {
         const atomic = this.#kv.atomic();
         const freed = this.#retire(atomic, row);
         upload.finish(atomic);
-        return this.#describe(atomic, key, { id, size, used: countOf(written) })
+        this.#describe(atomic, key, { id, size, used: countOf(written) })
           .set(layout.head(key), value.subarray(0, CHUNK_BYTES))
           .sum(layout.counter("size"), change(size - freed))
           .sum(layout.counter("written"), change(size));
+        return await this.#commit(atomic);
       });
     } catch (error) {
       await upload.cancel().catch(this.#context.reportError);
@@ -95,7 +96,10 @@ export class Entries {
   }
 
   #describe(atomic: KvAtomic, key: EntryKey, meta: Meta): KvAtomic {
-    return atomic.set(this.#layout.meta(key), meta).set(this.#layout.order(key, meta.used), null);
+    return atomic.set(this.#layout.meta(key), meta).set(
+      this.#layout.order(key, meta.used),
+      meta.size,
+    );
   }
 
   /** Adds to a commit the end of what `row` describes, and gives the bytes that this frees. */
@@ -119,7 +123,7 @@ export class Entries {
   }
 
   #remove(metaKeys: Key[]): Promise<void> {
-    return this.#retry(async () => this.#removal(await this.#kv.getMany(metaKeys)));
+    return this.#retry(async () => this.#commit(this.#removal(await this.#kv.getMany(metaKeys))));
   }
 
   async #trim(): Promise<void> {
@@ -134,21 +138,23 @@ export class Entries {
       }
       if (oldest.length === 0) {
         // Bytes without entries: somebody removed keys by hand.
-        await this.#kv.atomic().check(size).delete(size.key).commit();
+        await commit(this.#kv.atomic().check(size).delete(size.key));
         return;
       }
       const rows = await this.#kv.getMany(oldest.map((row) => layout.meta(entryKeyOf(row))));
       const victims: KvEntry[] = [];
-      const spent: Key[] = [];
-      for (const [i, row] of rows.entries()) {
+      const strays: KvEntry[] = [];
+      for (const [i, row] of oldest.entries()) {
         if (excess <= 0) break;
-        const meta = metaOf(row);
-        // An entry that was used since the list was read has a newer row, and stays.
-        if (!meta || meta.used === oldest[i].key.at(-3)) victims.push(row);
-        excess -= meta?.size ?? 0;
-        spent.push(oldest[i].key);
+        excess -= Number(row.value);
+        if (metaOf(rows[i])?.used === row.key.at(-3)) victims.push(rows[i]);
+        else strays.push(row);
       }
-      const atomic = spent.reduce((atomic, key) => atomic.delete(key), this.#removal(victims));
+      const atomic = this.#removal(victims);
+      // The check fails if the entry has just moved. If not, it was removed by hand.
+      for (const row of strays) {
+        atomic.check(row).delete(row.key).sum(size.key, change(-Number(row.value)));
+      }
       if (await this.#commit(atomic)) this.#context.reportEvictions(victims.length);
       else conflicts++;
     }
@@ -162,15 +168,15 @@ export class Entries {
   }
 
   async #commit(atomic: KvAtomic): Promise<boolean> {
-    const { ok } = await atomic.commit();
+    const ok = await commit(atomic) !== undefined;
     if (ok && this.#makesGarbage.has(atomic)) this.#sweepAt = 0;
     return ok;
   }
 
-  async #retry(prepare: () => Promise<KvAtomic>): Promise<void> {
+  async #retry(transact: () => Promise<boolean>): Promise<void> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      if (await this.#commit(await prepare())) return;
-      await sleep(Math.random() * Math.min(2 ** attempt, 200));
+      if (await transact()) return;
+      await backOff(attempt);
     }
     throw new Error(`Cannot write to Deno KV: other writes came first ${ATTEMPTS} times`);
   }

@@ -1,6 +1,7 @@
 import type { DiskCache, DiskCacheContext } from "../../src/engine/disk_cache.ts";
 import { checkPart } from "../entry_key.ts";
 import { show, wholeNumber } from "../options.ts";
+import { whenFree } from "./commit.ts";
 import { Entries } from "./entries.ts";
 import type { KvKeyPart, KvStore } from "./kv_types.ts";
 import { Layout } from "./layout.ts";
@@ -46,7 +47,7 @@ export function kvCache(
   let closed = false;
 
   async function connect(): Promise<{ handle: KvStore; entries: Entries }> {
-    const handle = typeof kv === "function" ? await kv() : kv;
+    const handle = typeof kv === "function" ? await whenFree(kv) : kv;
     const entries = new Entries(handle, layout, maxBytes, {
       reportError: (error) => context?.reportError(error),
       reportEvictions: (count) => context?.reportEvictions(count),

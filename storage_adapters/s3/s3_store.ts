@@ -51,8 +51,9 @@ export function s3Store(client: S3Client): ObjectStore {
     async list(prefix, cursor) {
       const query = { "list-type": "2", prefix, ...cursor && { "continuation-token": cursor } };
       const page = parsePage(await textFrom("list", await client.send({ method: "GET", query })));
-      if (page) return page;
-      throw new Error(`Cannot list ${client.url}: its answer is not a whole S3 listing`);
+      // A key that we misread would be skipped, and its purge would seem to have worked.
+      if (page?.objects.every(({ key }) => key.startsWith(prefix))) return page;
+      throw new Error(`Cannot list ${client.url}: its answer is not a listing of ${prefix}`);
     },
     async fetch(key, { headers: asked, signal }) {
       // One validator: a date has a grain of a second, and would hide a quick overwrite.
