@@ -46,7 +46,6 @@ export class Directory {
   /** A tag's values, up to `most` of them. */
   numbers(tag: number, most: number): number[] {
     const { start, size, count } = this.#locate(tag), length = Math.min(count, most);
-    if (start + length * size > this.#bytes.length) throw new RangeError(`Tag ${tag} is cut short`);
     return Array.from({ length }, (_, i) => this.#integer(start + i * size, size));
   }
 
@@ -60,7 +59,9 @@ export class Directory {
     const size = entry === undefined ? 0 : SIZE_OF_TYPE[this.#integer(entry + 2, 2)];
     if (entry === undefined || !size) return { start: 0, size: 1, count: 0 };
     const count = this.#integer(entry + 4, wide), field = entry + 4 + wide;
-    return { start: count * size <= wide ? field : this.#integer(field, wide), size, count };
+    const start = count * size <= wide ? field : this.#integer(field, wide);
+    if (start + count * size > this.#bytes.length) throw new RangeError(`Tag ${tag} is cut short`);
+    return { start, size, count };
   }
 
   #integer(at: number, size: number): number {

@@ -37,6 +37,8 @@ export class Jsquash {
   readonly memory: WebAssembly.Memory;
   /** What the last call printed. */
   log = "";
+  /** Allocations fail rather than grow the heap past this. */
+  heapLimit = Infinity;
   readonly #table: WebAssembly.Table;
   readonly #malloc: WasmFunction;
   readonly #free: WasmFunction;
@@ -113,7 +115,7 @@ export class Jsquash {
         this.#onConstruct?.(this.#words(args, 6));
         return HANDLE;
       },
-      grow: (size) => growHeap(this.memory, size),
+      grow: (size) => size >>> 0 <= this.heapLimit && growHeap(this.memory, size),
       copy: (to, from, length) => {
         new Uint8Array(this.memory.buffer).copyWithin(to, from, from + length);
       },

@@ -7,6 +7,7 @@ import type { OwnCodec, Source } from "../../source.ts";
 import type { WasmLoader } from "../../wasm.ts";
 import { isAvif } from "../signatures.ts";
 import { readAvifHeader } from "./header.ts";
+import { repair } from "./items.ts";
 
 /** About as faithful as JPEG and WebP at their default of 80. */
 const DEFAULT_QUALITY = 60;
@@ -26,7 +27,13 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
     const { coded, crop, ...described } = readAvifHeader(bytes);
 
     async function decode(buffers: Buffers): Promise<Bitmap> {
-      const bitmap = await decoder.use((library) => library.decode(bytes, buffers, 8));
+      const read = (file: Uint8Array) =>
+        decoder.use((library) => {
+          // The AV1 stream has a size of its own, which the header cannot vouch for.
+          library.heapLimit = 2 * memory();
+          return library.decode(file, buffers, 8);
+        });
+      const bitmap = await read(bytes).catch(() => read(repair(bytes)));
       if (bitmap.width !== coded.width || bitmap.height !== coded.height) {
         throw damaged("AVIF", "its pixel data differs in size from its header");
       }

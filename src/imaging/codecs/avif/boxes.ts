@@ -1,8 +1,10 @@
-import { damaged, fourCc, viewOf } from "../../bytes.ts";
+import { bigEndian, concat, damaged, fourCc, latin1, viewOf } from "../../bytes.ts";
 
 export interface Box {
   readonly type: string;
   readonly body: Uint8Array;
+  /** Where its header starts in the bytes that it was read from. */
+  readonly start: number;
 }
 
 const MOST_BOXES = 20_000;
@@ -15,7 +17,11 @@ export function readBoxes(bytes: Uint8Array): Box[] {
     const size = stated === 1 ? Number(view.getBigUint64(at + 8)) : stated || bytes.length - at;
     if (size < header) break;
     if (boxes.length === MOST_BOXES) throw damaged("AVIF", `it has over ${MOST_BOXES} boxes`);
-    boxes.push({ type: fourCc(bytes, at + 4), body: bytes.subarray(at + header, at + size) });
+    boxes.push({
+      type: fourCc(bytes, at + 4),
+      body: bytes.subarray(at + header, at + size),
+      start: at,
+    });
     at += size;
   }
   return boxes;
@@ -34,28 +40,8 @@ export function childrenOf(boxes: readonly Box[], ...path: string[]): Box[] {
   return rest.length ? childrenOf(children, ...rest) : children;
 }
 
-/** The properties of the primary item, in the order in which they apply. */
-export function primaryProperties(meta: readonly Box[]): Box[] {
-  const pitm = findBox(meta, "pitm");
-  if (!pitm) return [];
-  const idAt = (box: Uint8Array, at: number) =>
-    box[0] ? viewOf(box).getUint32(at) : viewOf(box).getUint16(at);
-  const primary = idAt(pitm, 4), all = childrenOf(meta, "iprp", "ipco");
-  for (const { type, body } of childrenOf(meta, "iprp")) {
-    if (type !== "ipma") continue;
-    const view = viewOf(body), idSize = body[0] ? 4 : 2, indexSize = body[3] & 1 ? 2 : 1;
-    for (let entry = 0, at = 8; entry < view.getUint32(4); entry++) {
-      const id = idAt(body, at), count = view.getUint8(at + idSize), list = at + idSize + 1;
-      at = list + count * indexSize;
-      if (id !== primary) continue;
-      // The top bit marks a property as essential, and indices start at 1.
-      return Array.from(
-        { length: count },
-        (_, i) =>
-          indexSize === 2 ? view.getUint16(list + 2 * i) & 0x7fff : view.getUint8(list + i) & 0x7f,
-      )
-        .flatMap((index) => all[index - 1] ?? []);
-    }
-  }
-  return [];
+export function writeBox(type: string, ...body: ArrayLike<number>[]): Uint8Array {
+  const box = concat([[0, 0, 0, 0], latin1(type), ...body]);
+  box.set(bigEndian(box.length, 4));
+  return box;
 }

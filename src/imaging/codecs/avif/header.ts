@@ -3,7 +3,8 @@ import { damaged, hasText, viewOf } from "../../bytes.ts";
 import { ORIENTATION_OF, orientationOf, type Size, turnOf } from "../../orientation.ts";
 import { wholeOf } from "../../pixels.ts";
 import type { Cicp } from "../../source.ts";
-import { type Box, childrenOf, findBox, primaryProperties, readBoxes } from "./boxes.ts";
+import { type Box, childrenOf, findBox, readBoxes } from "./boxes.ts";
+import { primaryProperties } from "./items.ts";
 
 export interface AvifHeader {
   /** What the library gives, which applies none of the rest. */

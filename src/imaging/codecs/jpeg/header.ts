@@ -5,6 +5,10 @@ const APP0 = 0xe0, APP1 = 0xe1, APP2 = 0xe2, APP14 = 0xee, COMMENT = 0xfe;
 const START_OF_SCAN = 0xda, END_OF_IMAGE = 0xd9;
 const BASELINE = 0xc0, PROGRESSIVE = 0xc2;
 
+/** Each scan costs a pass over the picture. Encoders write about ten. */
+const MOST_SCANS = 100;
+const MOST_SEGMENTS = 10_000;
+
 interface Segment {
   readonly marker: number;
   /** With the marker and the length. */
@@ -32,7 +36,8 @@ function nextMarker(bytes: Uint8Array, from: number): number {
 }
 
 function* segments(bytes: Uint8Array): Generator<Segment> {
-  for (let at = nextMarker(bytes, 2); at + 4 <= bytes.length;) {
+  for (let at = nextMarker(bytes, 2), count = 0; at + 4 <= bytes.length; count++) {
+    if (count === MOST_SEGMENTS) throw damaged("JPEG", `it has over ${MOST_SEGMENTS} segments`);
     const marker = bytes[at + 1], end = at + 2 + (bytes[at + 2] << 8 | bytes[at + 3]);
     if (marker === END_OF_IMAGE || end > bytes.length) return;
     yield { marker, whole: bytes.subarray(at, end), body: bytes.subarray(at + 4, end), end };
@@ -73,6 +78,7 @@ function readFrame({ marker, body }: Segment): JpegHeader {
 /** Keeps only what decides the pixels, and ends the file properly. Trailing data goes too. */
 export function stripJpeg(bytes: Uint8Array): Uint8Array {
   const parts: ArrayLike<number>[] = [[0xff, 0xd8]];
+  let scans = 0;
   for (const { marker, whole, body, end } of segments(bytes)) {
     // JFIF and Adobe segments tell a decoder whether the channels are YCbCr.
     if (marker === APP0 && hasText(body, 0, "JFIF\0") && body.length >= 12) {
@@ -80,7 +86,9 @@ export function stripJpeg(bytes: Uint8Array): Uint8Array {
     } else if (marker === APP14 && hasText(body, 0, "Adobe") && body.length >= 12) {
       parts.push([0xff, APP14, 0, 14], body.subarray(0, 12));
     } else if (marker < APP0 || marker > COMMENT) parts.push(whole);
-    if (marker === START_OF_SCAN) parts.push(bytes.subarray(end, nextMarker(bytes, end)));
+    if (marker !== START_OF_SCAN) continue;
+    if (++scans > MOST_SCANS) throw damaged("JPEG", `it has over ${MOST_SCANS} scans`);
+    parts.push(bytes.subarray(end, nextMarker(bytes, end)));
   }
   parts.push([0xff, END_OF_IMAGE]);
   return concat(parts);

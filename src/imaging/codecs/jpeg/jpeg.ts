@@ -64,10 +64,10 @@ export function createJpegCodec(
     async function decodeTo(targets: readonly Target[], buffers: Buffers): Promise<Picture[]> {
       const direct = await kernels.use((kernel) => kernel.decodeJpeg(bytes, targets, buffers));
       if (direct) return direct;
-      const results: Picture[] = [];
+      const results: Picture[] = [], clean = stripJpeg(bytes);
       // Each target gets the scale that it would get alone.
       for (const wanted of new Set(targets.map(shrinkFor))) {
-        const { picture, shrink } = await fallBack(bytes, header, wanted, buffers);
+        const { picture, shrink } = await fallBack(clean, header, wanted, buffers);
         for (const [i, target] of targets.entries()) {
           if (shrinkFor(target) !== wanted) continue;
           results[i] = await resample(kernels, picture, shrunk(target, shrink), buffers);

@@ -1,6 +1,6 @@
 // The two libraries that decode the JPEGs which our own kernel leaves alone.
 import type { Buffers } from "../../bitmap.ts";
-import { damaged } from "../../bytes.ts";
+import { concat, damaged, latin1 } from "../../bytes.ts";
 import { heapBytes, instantiate, type WasmFunction, writeHeap } from "../../hosts/imports.ts";
 import { jsquashSlot } from "../../hosts/jsquash_builds.ts";
 import type { Jsquash } from "../../hosts/jsquash.ts";
@@ -9,13 +9,19 @@ import type { Size } from "../../orientation.ts";
 import { giveBack, takeBitmap } from "../../pixels.ts";
 import type { Picture } from "../../source.ts";
 import type { WasmLoader } from "../../wasm.ts";
-import { stripJpeg } from "./header.ts";
 
 type ScaledDecoder =
   & { memory: WebAssembly.Memory }
   & Record<"walloc" | "wlen" | "decode", WasmFunction>
   & Record<`decode_${"width" | "height" | "buffer" | "free"}`, WasmFunction>;
 
+/**
+ * imagescript fills a scan that ends early with grey. Before the end marker it now meets a run of
+ * 1 bits, which is no Huffman code, and which it skips if the scan was whole.
+ */
+const TRIPWIRE = "\xff\0".repeat(32);
+
+/** Takes files that have been through `stripJpeg`. */
 export class JpegLibraries {
   readonly #scaled: Slot<ScaledDecoder>;
   readonly #mozjpeg: Slot<Jsquash>;
@@ -27,10 +33,13 @@ export class JpegLibraries {
 
   /** Decodes with imagescript, at the smallest of 1/8, 1/4, 1/2 and 1 that reaches `size`. */
   scaled(bytes: Uint8Array, size: Size, buffers: Buffers): Promise<Picture> {
+    const file = concat([bytes.subarray(0, -2), latin1(TRIPWIRE), bytes.subarray(-2)]);
     return this.#scaled.use((decoder) => {
-      const input = writeHeap(decoder.memory, decoder.walloc(bytes.length), bytes);
-      const result = decoder.decode(input, bytes.length, size.width, size.height);
-      if (result === 0 || result === 1) throw damaged("JPEG", "its pixel data cannot be decoded");
+      const input = writeHeap(decoder.memory, decoder.walloc(file.length), file);
+      const result = decoder.decode(input, file.length, size.width, size.height);
+      if (result === 0 || result === 1) {
+        throw damaged("JPEG", "its pixel data is cut short or corrupt");
+      }
       const width = decoder.decode_width(result), height = decoder.decode_height(result);
       const samples = heapBytes(decoder.memory, decoder.decode_buffer(result), decoder.wlen());
       const picture = expand(samples, width, height, buffers);
@@ -41,10 +50,9 @@ export class JpegLibraries {
 
   /** Decodes with mozjpeg, which is slower but forgives more. It cannot give CMYK. */
   whole(bytes: Uint8Array, buffers: Buffers): Promise<Picture> {
-    // It prints only its first warning, so the harmless causes of one are removed beforehand.
-    const clean = stripJpeg(bytes);
     return this.#mozjpeg.use((decoder) => {
-      const bitmap = decoder.decode(clean, buffers, 0);
+      const bitmap = decoder.decode(bytes, buffers, 0);
+      // Only the first warning is printed, but stripping has removed the harmless causes of one.
       if (!/premature end|bad Huffman|instead of RST/i.test(decoder.log)) return bitmap;
       giveBack(bitmap, buffers);
       throw damaged("JPEG", "its pixel data is cut short or corrupt");
