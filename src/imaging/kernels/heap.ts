@@ -2,6 +2,7 @@
 type KernelName =
   | "addRow"
   | "buildPairs"
+  | "buildSkips"
   | "buildTable"
   | "clearGroups"
   | "filterAcross"

@@ -31,11 +31,8 @@ export function rowsPerStrip(down: Axis): number {
   return Math.min(Math.ceil((STRIP - 1) * down.step + 2 * reach(down)) + 2, down.extent);
 }
 
-/** Brings a part of one plane to a target's size. */
+/** Brings a part of a plane to a target's size. Planes of one geometry can share a scaler. */
 export class PlaneScaler {
-  /** Where `scale` leaves its strip: a vector of eight rows for each column. */
-  readonly columns: number;
-  readonly #plane: Plane;
   readonly #across: Filter;
   readonly #down: Filter;
   readonly #rowBytes: number;
@@ -43,15 +40,13 @@ export class PlaneScaler {
   readonly #paired: number;
   #pairs = 0;
 
-  constructor(arena: Arena, plane: Plane, [across, down]: readonly [Axis, Axis]) {
-    this.#plane = plane;
+  constructor(arena: Arena, [across, down]: readonly [Axis, Axis]) {
     this.#across = new Filter(arena, across);
     this.#down = new Filter(arena, down);
     this.#rowBytes = roundUp(2 * across.extent, 64);
     this.#rows = arena.allocate(STRIP * this.#rowBytes);
     // Entries near the right edge are padded with zero weights, which reach past the last column.
     this.#paired = arena.allocate(STRIP * this.#rowBytes + 4 * this.#across.entryBytes);
-    this.columns = arena.allocate(2 * STRIP * across.length);
   }
 
   start(heap: Heap): void {
@@ -60,13 +55,13 @@ export class PlaneScaler {
   }
 
   /** Whether the plane has every source row that output row `y` reads. */
-  canMake(heap: Heap, y: number): boolean {
-    return this.#down.axis.origin + this.#down.end(heap, y) <= this.#plane.rows;
+  canMake(heap: Heap, plane: Plane, y: number): boolean {
+    return this.#down.axis.origin + this.#down.end(heap, y) <= plane.rows;
   }
 
-  /** Makes `count` output rows, at most a strip, from row `y` on. */
-  scale({ wasm }: Heap, y: number, count: number): void {
-    const plane = this.#plane, across = this.#across, down = this.#down;
+  /** Makes `count` output rows, at most a strip, from row `y` on: a vector for each column. */
+  scale({ wasm }: Heap, columns: number, plane: Plane, y: number, count: number): void {
+    const across = this.#across, down = this.#down;
     wasm.filterDown(
       this.#rows,
       this.#rowBytes,
@@ -80,6 +75,6 @@ export class PlaneScaler {
     );
     wasm.pairColumns(this.#paired, this.#rows, this.#rowBytes);
     const { axis, table, entryBytes } = across;
-    wasm.filterAcross(this.columns, axis.length, this.#paired, table, entryBytes, this.#pairs);
+    wasm.filterAcross(columns, axis.length, this.#paired, table, entryBytes, this.#pairs);
   }
 }

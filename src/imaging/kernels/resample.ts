@@ -1,7 +1,7 @@
 import type { Bitmap } from "../bitmap.ts";
 import { Filter } from "./filter.ts";
 import type { Heap } from "./heap.ts";
-import { Plane, PlaneScaler, rowsPerStrip } from "./plane_scaler.ts";
+import { Plane, rowsPerStrip } from "./plane_scaler.ts";
 import { StripWriter } from "./strip_writer.ts";
 import { axesOf, type Axis, type Target } from "./target.ts";
 
@@ -35,8 +35,7 @@ function resampleOpaque(heap: Heap, rows: Rows, across: Axis, down: Axis, result
   const row = heap.allocate(4 * across.extent);
   const planes = [0, 1, 2].map(() => new Plane(heap, across.extent, rowsPerStrip(down)));
   const axes = [{ ...across, origin: 0 }, { ...down, origin: 0 }] as const;
-  const scalers = planes.map((plane) => new PlaneScaler(heap, plane, axes));
-  const writer = new StripWriter(heap, scalers, result.width, false);
+  const writer = new StripWriter(heap, planes.map((plane) => ({ plane, axes })), false);
   const [red, green, blue] = planes;
   writer.start(heap);
   for (let y = 0; y < down.extent; y++) {

@@ -1,32 +1,48 @@
 import type { Bitmap } from "../bitmap.ts";
 import type { Arena, Heap } from "./heap.ts";
-import { type PlaneScaler, STRIP } from "./plane_scaler.ts";
+import { type Plane, PlaneScaler, STRIP } from "./plane_scaler.ts";
+import type { Axis } from "./target.ts";
+
+/** A plane, and where a target lies on it. */
+export interface PlaneSource {
+  readonly plane: Plane;
+  readonly axes: readonly [Axis, Axis];
+}
 
 /** Fills an opaque bitmap from one plane (grey) or three, as soon as their rows arrive. */
 export class StripWriter {
-  readonly #scalers: readonly PlaneScaler[];
+  readonly #scalers = new Map<string, PlaneScaler>();
+  readonly #inputs: readonly { plane: Plane; scaler: PlaneScaler; columns: number }[];
   readonly #isYcc: boolean;
   readonly #pixels: number;
   #y = 0;
 
-  constructor(arena: Arena, scalers: readonly PlaneScaler[], width: number, isYcc: boolean) {
-    this.#scalers = scalers;
+  constructor(arena: Arena, sources: readonly PlaneSource[], isYcc: boolean) {
+    const width = sources[0].axes[0].length;
+    this.#inputs = sources.map(({ plane, axes }) => {
+      const key = JSON.stringify(axes),
+        scaler = this.#scalers.get(key) ?? new PlaneScaler(arena, axes);
+      this.#scalers.set(key, scaler);
+      return { plane, scaler, columns: arena.allocate(2 * STRIP * width) };
+    });
     this.#isYcc = isYcc;
     this.#pixels = arena.allocate(4 * STRIP * width);
   }
 
   start(heap: Heap): void {
-    for (const scaler of this.#scalers) scaler.start(heap);
+    for (const scaler of this.#scalers.values()) scaler.start(heap);
   }
 
   /** Writes every strip that the planes now allow. */
   advance(heap: Heap, { width, height, data }: Bitmap): void {
-    const scalers = this.#scalers;
+    const inputs = this.#inputs;
     while (this.#y < height) {
       const y = this.#y, count = Math.min(STRIP, height - y);
-      for (const scaler of scalers) if (!scaler.canMake(heap, y + count - 1)) return;
-      for (const scaler of scalers) scaler.scale(heap, y, count);
-      const [first, second = first, third = first] = scalers;
+      for (const { plane, scaler } of inputs) {
+        if (!scaler.canMake(heap, plane, y + count - 1)) return;
+      }
+      for (const { plane, scaler, columns } of inputs) scaler.scale(heap, columns, plane, y, count);
+      const [first, second = first, third = first] = inputs;
       if (this.#isYcc) heap.wasm.yccToRgb(first.columns, second.columns, third.columns, width);
       heap.wasm.joinOpaque(this.#pixels, first.columns, second.columns, third.columns, width);
       data.set(heap.bytes.subarray(this.#pixels, this.#pixels + 4 * width * count), 4 * width * y);

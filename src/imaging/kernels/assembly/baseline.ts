@@ -1,16 +1,11 @@
 import { peek, signedValue } from "./bit_stream";
 import { blockAt } from "./blocks";
 import { codeBits, readCode, reportDamage, sizeOf, totalBits } from "./huffman";
-import { CONSTANT, describe, ENDED, PAIR_BITS, SECOND, STEPS } from "./pair_table";
+import { describe, ENDED, Pair, PAIR_BITS, pairOf, valueOf } from "./pair_table";
 import { beginMcu, endRow, Scan, Slot } from "./scan";
+import { SKIP_BITS } from "./skip_table";
 
-/** Stands in for an entry of the pair table when a code is too long for it. */
-const LONG_ENTRY = memory.data(8, 8);
-
-/** Stores the coefficient that half an entry describes. */
-function put(block: usize, index: u32, window: u64, bits: u32, constant: u32): void {
-  store<u16>(block + ((index & 63) << 4), <u32> (window >> <u64> (0 - bits)) + constant);
-}
+const SKIPS: usize = 8 << PAIR_BITS;
 
 /**
  * Reads `mcus` MCUs of a sequential scan into groups that are `rowOffset` bytes past their slots'.
@@ -18,48 +13,54 @@ function put(block: usize, index: u32, window: u64, bits: u32, constant: u32): v
  * the next window overlaps with it.
  */
 export function readBaselineRow(scan: Scan, mcus: i32, rowOffset: usize): bool {
+  const slots = scan.slots, slotsEnd = scan.slotsEnd;
   let cursor = scan.cursor;
   for (let mcu = 0; mcu < mcus && cursor >= scan.end; mcu++) {
     cursor = beginMcu(scan, cursor);
-    let ahead = peek(cursor);
-    for (let at = scan.slots; at < scan.slotsEnd; at += offsetof<Slot>()) {
-      const slot = changetype<Slot>(at), pairs = slot.acPairs;
+    for (let at = slots; at < slotsEnd; at += offsetof<Slot>()) {
+      const slot = changetype<Slot>(at), pairs = slot.acPairs, lastUsed = slot.lastUsed;
       const block = blockAt(slot.groups + rowOffset, mcu * slot.perMcu + slot.offset);
 
-      const code = readCode(slot.dcTable, ahead);
       let window = peek(cursor);
-      const change = signedValue(window << <u64> codeBits(code), sizeOf(code));
-      const dc = load<i32>(slot.predictor) + change;
-      store<i32>(slot.predictor, dc);
+      const code = readCode(slot.dcTable, window), predictor = slot.predictor;
+      const dc = load<i32>(predictor) + signedValue(window << <u64> codeBits(code), sizeOf(code));
+      store<i32>(predictor, dc);
       store<i16>(block, dc);
-      ahead = window << <u64> totalBits(code);
+      let ahead = window << <u64> code, index: u32 = 0;
       cursor -= totalBits(code);
 
-      let index: u32 = 0;
       do {
-        let entry = pairs + (<usize> (ahead >> <u64> (64 - PAIR_BITS)) << 3);
-        let bits = <u32> load<u8>(entry, SECOND);
+        if (index >= lastUsed) {
+          let skip: u32, next: u32;
+          while (true) {
+            skip = load<u16>(pairs + (<usize> (ahead >> <u64> (64 - SKIP_BITS)) << 1), SKIPS);
+            next = index + (skip >> 8);
+            if (next >= 63) break;
+            ahead = peek(cursor) << <u64> skip;
+            cursor -= skip & 0xff;
+            index = next;
+          }
+          // Anything but a plain end of block is for the careful path below.
+          if (next - ENDED <= 63) {
+            cursor -= skip & 0xff;
+            break;
+          }
+        }
+        let pair = load<Pair>(pairs + (<usize> (ahead >> <u64> (64 - PAIR_BITS)) << 3));
         window = peek(cursor);
-        if (bits == 0) {
-          const half = describe(readCode(slot.acTable, window), window, 0, 0);
-          entry = LONG_ENTRY;
-          store<u32>(entry, half);
-          store<u32>(entry, half, SECOND);
-          bits = half & 0xff;
+        if (pair == 0) {
+          const alone = describe(readCode(slot.acTable, window), window, 0, 0);
+          pair = pairOf(alone, alone);
         }
-        const firstBits = <u32> load<u8>(entry), firstIndex = index + load<u8>(entry, STEPS);
-        put(block, firstIndex, window, firstBits, load<u16>(entry, CONSTANT));
-        if (firstIndex == 63) {
-          // The block is full, so what looked like a second code begins the next block.
-          ahead = window << <u64> firstBits;
-          cursor -= firstBits;
-          index = 63;
-          break;
-        }
-        ahead = window << <u64> bits;
-        cursor -= bits;
-        index += load<u8>(entry, SECOND + STEPS);
-        put(block, index, window, bits, load<u16>(entry, SECOND + CONSTANT));
+        const first = <u32> (pair >> 32), firstIndex = index + (first >> 8 & 0xff);
+        // Where the first code fills the block, what looked like a second begins the next block.
+        if (firstIndex == 63) pair = first;
+        else store<i16>(block + ((firstIndex & 63) << 4), valueOf(first, window));
+        const last = <u32> pair;
+        ahead = window << pair;
+        cursor -= last & 0xff;
+        index += last >> 8 & 0xff;
+        store<i16>(block + ((index & 63) << 4), valueOf(last, window));
       } while (index < 63);
       if ((index & ~ENDED) > 63) reportDamage();
     }

@@ -35,3 +35,16 @@ export const COS4: f64 = 0.7071067811865476;
 export const COS5: f64 = 0.5555702330196023;
 export const COS6: f64 = 0.3826834323650898;
 export const COS7: f64 = 0.1950903220161283;
+
+/** Zeroes the coefficients up to `lastUsed` in `count` groups. Nothing reads the others. */
+export function clearGroups(group: usize, count: i32, lastUsed: i32): void {
+  const zero = i16x8.splat(0);
+  for (; count > 0; count--, group += GROUP_BYTES) {
+    for (let at = group; at <= group + 16 * lastUsed; at += 64) {
+      v128.store(at, zero);
+      v128.store(at, zero, 16);
+      v128.store(at, zero, 32);
+      v128.store(at, zero, 48);
+    }
+  }
+}

@@ -1,13 +1,28 @@
 // From RGBA rows to the samples of eight MCUs, one in each lane, as `forwardDct` takes them.
 
-import { fraction, high16, high32, high64, low16, low32, low64, mix, times } from "./lanes";
+import {
+  fraction,
+  high16,
+  high32,
+  high64,
+  low16,
+  low32,
+  low64,
+  mix,
+  splat16,
+  times,
+} from "./lanes";
 
 const BLOCK: usize = 64 * 16;
 /** Up to four blocks of luma, in reading order, then Cb, then Cr. */
 export const SAMPLES = memory.data(6 * 1024, 16);
-export const CHROMA: usize = 4 * BLOCK;
+const CHROMA: usize = 4 * BLOCK;
 /** Blue minus luma and red minus luma, in turn, for 16 by 16 pixels. */
 const DIFFERENCES = memory.data(16 * 16 * 32, 16);
+
+const RED_TO_LUMA = fraction(0.299), BLUE_TO_LUMA = fraction(0.114), MIDDLE = splat16(128 * 8);
+const TO_CB = fraction(1 / 1.772), TO_CR = fraction(1 / 1.402);
+const SUM_TO_CB = fraction(0.25 / 1.772), SUM_TO_CR = fraction(0.25 / 1.402);
 
 /** Repeats the last pixel of each row up to `stride` bytes, so that edge blocks stay smooth. */
 export function padRows(rows: usize, stride: usize, width: i32, count: i32): void {
@@ -22,9 +37,9 @@ function convertPixel(luma: usize, differences: usize, redGreen: v128, blueAlpha
   const red = i16x8.shr_u(i16x8.shl(redGreen, 8), 5);
   const green = i16x8.shl(i16x8.shr_u(redGreen, 8), 3);
   const blue = i16x8.shr_u(i16x8.shl(blueAlpha, 8), 5);
-  const tint = mix(i16x8.sub(red, green), fraction(0.299), i16x8.sub(blue, green), fraction(0.114));
+  const tint = mix(i16x8.sub(red, green), RED_TO_LUMA, i16x8.sub(blue, green), BLUE_TO_LUMA);
   const y = i16x8.add(green, tint);
-  v128.store(luma, i16x8.sub(y, i16x8.splat(128 * 8)));
+  v128.store(luma, i16x8.sub(y, MIDDLE));
   v128.store(differences, i16x8.sub(blue, y));
   v128.store(differences, i16x8.sub(red, y), 16);
 }
@@ -47,13 +62,12 @@ function convertFour(luma: usize, differences: usize, from: usize, step: usize):
   convertPixel(luma + 48, differences + 96, low64(near, far), high64(near, far));
 }
 
-/** The chroma sample at x, y: a difference times `scale`, or the mean of 2 by 2 of them. */
-function chromaAt(differences: usize, x: i32, y: i32, side: i32, scale: f64): v128 {
-  if (side == 1) return times(v128.load(differences + 512 * y + 32 * x), fraction(scale));
+/** The difference at x, y, or with a `side` of 2 the sum of 2 by 2 of them. */
+function differenceAt(differences: usize, x: i32, y: i32, side: i32): v128 {
+  if (side == 1) return v128.load(differences + 512 * y + 32 * x);
   const at = differences + 1024 * y + 64 * x;
   const upper = i16x8.add(v128.load(at), v128.load(at, 32));
-  const lower = i16x8.add(v128.load(at, 512), v128.load(at, 544));
-  return times(i16x8.add(upper, lower), fraction(scale / 4));
+  return i16x8.add(upper, i16x8.add(v128.load(at, 512), v128.load(at, 544)));
 }
 
 /** Fills `SAMPLES` from eight neighbouring MCUs, each `side` by `side` blocks of luma. */
@@ -64,9 +78,10 @@ export function gatherSamples(pixels: usize, stride: usize, side: i32): void {
       convertFour(luma, DIFFERENCES + 512 * y + 32 * x, pixels + 4 * x, 32 * side);
     }
   }
+  const toCb = side == 1 ? TO_CB : SUM_TO_CB, toCr = side == 1 ? TO_CR : SUM_TO_CR;
   for (let i = 0; i < 64; i++) {
     const cb = SAMPLES + CHROMA + 16 * i;
-    v128.store(cb, chromaAt(DIFFERENCES, i & 7, i >> 3, side, 1 / 1.772));
-    v128.store(cb + BLOCK, chromaAt(DIFFERENCES + 16, i & 7, i >> 3, side, 1 / 1.402));
+    v128.store(cb, times(differenceAt(DIFFERENCES, i & 7, i >> 3, side), toCb));
+    v128.store(cb + BLOCK, times(differenceAt(DIFFERENCES + 16, i & 7, i >> 3, side), toCr));
   }
 }

@@ -5,108 +5,132 @@
 //   x[i] = sum for u < n of C(u) X[u] cos((2i + 1) u pi / 2n), where C(0) = 1 / sqrt(2).
 //
 // JPEG has a factor of 1/2 in each pass. Without it, and with steps times 8, samples come out
-// times 32, as planes hold them.
+// times 32, as planes hold them. The first pass goes down the columns and stores its results 128
+// bytes apart. The last goes along the rows, and puts each block's samples side by side.
 
 import { COS1, COS2, COS3, COS4, COS5, COS6, COS7, GROUP_BYTES, offsetOf } from "./blocks";
-import {
-  fraction,
-  high16,
-  high32,
-  low16,
-  low32,
-  mix,
-  storeTransposed,
-  times,
-  unmix,
-} from "./lanes";
+import { fraction, high16, high32, low16, low32, mix, splat16 } from "./lanes";
+import { storeTransposed, times, unmix } from "./lanes";
 import { SAMPLE_MIDDLE } from "./samples";
 
-/** 8 by 8 vectors. */
-const WORK = memory.data(1024, 16);
+const C1 = fraction(COS1), C2 = fraction(COS2), C3 = fraction(COS3), C4 = fraction(COS4);
+const C5 = fraction(COS5), C6 = fraction(COS6), C7 = fraction(COS7);
+const BLACK = splat16(-SAMPLE_MIDDLE), WHITE = splat16(SAMPLE_MIDDLE - 32);
 
-/** Stores a mirrored pair of outputs from their even and odd parts. */
-function butterfly(near: usize, far: usize, even: v128, odd: v128): void {
-  v128.store(near, i16x8.add(even, odd));
-  v128.store(far, i16x8.sub(even, odd));
+/** Groups transformed together: enough to pay for setting up a loop, few enough to stay in cache. */
+const BATCH: i32 = 8;
+const WORK = memory.data(BATCH * 1024, 16);
+
+function clamp(samples: v128): v128 {
+  return i16x8.min_s(i16x8.max_s(samples, BLACK), WHITE);
 }
 
-/** Transforms `count` lines of `points` vectors in place. The odd part is as in the forward DCT. */
-function transformLines(count: i32, lineStep: usize, points: i32, step: usize): void {
-  const c2 = fraction(COS2), c4 = fraction(COS4), c6 = fraction(COS6);
-  const end = WORK + count * lineStep;
-  if (points == 1) {
-    for (let at = WORK; at < end; at += lineStep) v128.store(at, times(v128.load(at), c4));
-  } else if (points == 2) {
-    for (let at = WORK; at < end; at += lineStep) {
-      butterfly(at, at + step, times(v128.load(at), c4), times(v128.load(at + step), c4));
-    }
-  } else if (points == 4) {
-    for (let at = WORK; at < end; at += lineStep) {
-      const x0 = v128.load(at), x1 = v128.load(at + step);
-      const x2 = v128.load(at + 2 * step), x3 = v128.load(at + 3 * step);
-      butterfly(at, at + 3 * step, times(i16x8.add(x0, x2), c4), mix(x1, c2, x3, c6));
-      butterfly(at + step, at + 2 * step, times(i16x8.sub(x0, x2), c4), unmix(x1, c6, x3, c2));
-    }
-  } else {
-    const c1 = fraction(COS1), c3 = fraction(COS3), c5 = fraction(COS5), c7 = fraction(COS7);
-    for (let at = WORK; at < end; at += lineStep) {
-      const x1 = v128.load(at + step), x7 = v128.load(at + 7 * step);
-      const a = mix(x1, c1, x7, c7), d = unmix(x1, c7, x7, c1);
-      const x3 = v128.load(at + 3 * step), x5 = v128.load(at + 5 * step);
-      const b = mix(x3, c3, x5, c5), c = unmix(x5, c3, x3, c5);
-      const x0 = v128.load(at), x4 = v128.load(at + 4 * step);
-      const x2 = v128.load(at + 2 * step), x6 = v128.load(at + 6 * step);
-      const outer = times(i16x8.add(x0, x4), c4), outerSlope = mix(x2, c2, x6, c6);
-      butterfly(at, at + 7 * step, i16x8.add(outer, outerSlope), i16x8.add(a, b));
-      butterfly(at + 3 * step, at + 4 * step, i16x8.sub(outer, outerSlope), i16x8.add(d, c));
-      const inner = times(i16x8.sub(x0, x4), c4), innerSlope = unmix(x2, c6, x6, c2);
-      const p = i16x8.sub(a, b), q = i16x8.sub(d, c);
-      butterfly(at + step, at + 6 * step, i16x8.add(inner, innerSlope), times(i16x8.add(p, q), c4));
-      const odd = times(i16x8.sub(p, q), c4);
-      butterfly(at + 2 * step, at + 5 * step, i16x8.sub(inner, innerSlope), odd);
+function onePoint(out: usize, isLast: bool, x0: v128): void {
+  v128.store(out, isLast ? clamp(times(x0, C4)) : times(x0, C4));
+}
+
+function twoPoints(out: usize, isLast: bool, x0: v128, x1: v128): void {
+  const y0 = times(i16x8.add(x0, x1), C4), y1 = times(i16x8.sub(x0, x1), C4);
+  v128.store(out, isLast ? low16(clamp(y0), clamp(y1)) : y0);
+  if (isLast) v128.store(out, high16(clamp(y0), clamp(y1)), 16);
+  else v128.store(out, y1, 128);
+}
+
+function storeFour(out: usize, y0: v128, y1: v128, y2: v128, y3: v128): void {
+  v128.store(out, y0);
+  v128.store(out, y1, 128);
+  v128.store(out, y2, 256);
+  v128.store(out, y3, 384);
+}
+
+function fourPoints(out: usize, isLast: bool, x0: v128, x1: v128, x2: v128, x3: v128): void {
+  const even0 = times(i16x8.add(x0, x2), C4), odd0 = mix(x1, C2, x3, C6);
+  const even1 = times(i16x8.sub(x0, x2), C4), odd1 = unmix(x1, C6, x3, C2);
+  let y0 = i16x8.add(even0, odd0), y3 = i16x8.sub(even0, odd0);
+  let y1 = i16x8.add(even1, odd1), y2 = i16x8.sub(even1, odd1);
+  if (!isLast) return storeFour(out, y0, y1, y2, y3);
+  y0 = clamp(y0), y1 = clamp(y1), y2 = clamp(y2), y3 = clamp(y3);
+  const a = low16(y0, y1), b = low16(y2, y3), c = high16(y0, y1), d = high16(y2, y3);
+  v128.store(out, low32(a, b));
+  v128.store(out, high32(a, b), 16);
+  v128.store(out, low32(c, d), 32);
+  v128.store(out, high32(c, d), 48);
+}
+
+/** The even part is the four-point transform. The odd part is as in the forward DCT. */
+// deno-fmt-ignore
+function eightPoints(
+  out: usize, isLast: bool,
+  x0: v128, x1: v128, x2: v128, x3: v128, x4: v128, x5: v128, x6: v128, x7: v128,
+): void {
+  const a = mix(x1, C1, x7, C7), d = unmix(x1, C7, x7, C1);
+  const b = mix(x3, C3, x5, C5), c = unmix(x5, C3, x3, C5);
+  const p = i16x8.sub(a, b), q = i16x8.sub(d, c);
+  const odd0 = i16x8.add(a, b), odd1 = times(i16x8.add(p, q), C4);
+  const odd3 = i16x8.add(d, c), odd2 = times(i16x8.sub(p, q), C4);
+  const outer = times(i16x8.add(x0, x4), C4), outerSlope = mix(x2, C2, x6, C6);
+  const inner = times(i16x8.sub(x0, x4), C4), innerSlope = unmix(x2, C6, x6, C2);
+  const even0 = i16x8.add(outer, outerSlope), even3 = i16x8.sub(outer, outerSlope);
+  const even1 = i16x8.add(inner, innerSlope), even2 = i16x8.sub(inner, innerSlope);
+  let y0 = i16x8.add(even0, odd0), y7 = i16x8.sub(even0, odd0);
+  let y1 = i16x8.add(even1, odd1), y6 = i16x8.sub(even1, odd1);
+  let y2 = i16x8.add(even2, odd2), y5 = i16x8.sub(even2, odd2);
+  let y3 = i16x8.add(even3, odd3), y4 = i16x8.sub(even3, odd3);
+  if (!isLast) {
+    storeFour(out, y0, y1, y2, y3);
+    return storeFour(out + 512, y4, y5, y6, y7);
+  }
+  y0 = clamp(y0), y1 = clamp(y1), y2 = clamp(y2), y3 = clamp(y3);
+  y4 = clamp(y4), y5 = clamp(y5), y6 = clamp(y6), y7 = clamp(y7);
+  storeTransposed(out, 16, low16(y0, y1), low16(y2, y3), low16(y4, y5), low16(y6, y7));
+  storeTransposed(out + 64, 16, high16(y0, y1), high16(y2, y3), high16(y4, y5), high16(y6, y7));
+}
+
+function dequantised(group: usize, steps: usize, offset: usize): v128 {
+  return i16x8.mul(v128.load(group + offset), v128.load(steps + offset));
+}
+
+/** The first pass, for column `u` of the groups up to `end`. */
+function transformColumn(group: usize, end: usize, steps: usize, u: i32, points: i32): void {
+  const at0 = offsetOf(0, u), at1 = offsetOf(1, u), at2 = offsetOf(2, u), at3 = offsetOf(3, u);
+  const at4 = offsetOf(4, u), at5 = offsetOf(5, u), at6 = offsetOf(6, u), at7 = offsetOf(7, u);
+  for (let out = WORK + 16 * u; group < end; group += GROUP_BYTES, out += GROUP_BYTES) {
+    const x0 = dequantised(group, steps, at0);
+    if (points == 1) onePoint(out, false, x0);
+    else if (points == 2) twoPoints(out, false, x0, dequantised(group, steps, at1));
+    else {
+      const x1 = dequantised(group, steps, at1), x2 = dequantised(group, steps, at2);
+      const x3 = dequantised(group, steps, at3);
+      if (points == 4) fourPoints(out, false, x0, x1, x2, x3);
+      else {
+        const x4 = dequantised(group, steps, at4), x5 = dequantised(group, steps, at5);
+        const x6 = dequantised(group, steps, at6), x7 = dequantised(group, steps, at7);
+        eightPoints(out, false, x0, x1, x2, x3, x4, x5, x6, x7);
+      }
     }
   }
 }
 
-/** Loads samples, limited to the values 0 to 255. */
-function clamped(at: usize, least: v128, most: v128): v128 {
-  return i16x8.min_s(i16x8.max_s(v128.load(at), least), most);
-}
-
-/** Puts each block's samples side by side, in `height` rows of a plane. */
-function storeRows(out: usize, stride: usize, width: i32, height: i32): void {
-  const least = i16x8.splat(-SAMPLE_MIDDLE), most = i16x8.splat(SAMPLE_MIDDLE - 32);
-  for (let at = WORK; at < WORK + 128 * height; at += 128, out += stride) {
-    const x0 = clamped(at, least, most);
-    if (width == 1) {
-      v128.store(out, x0);
-      continue;
+/** The last pass, for one row of the groups from `at` up to `end`. */
+function transformRow(out: usize, at: usize, end: usize, points: i32): void {
+  for (; at < end; at += GROUP_BYTES, out += 16 * points) {
+    const x0 = v128.load(at);
+    if (points == 1) onePoint(out, true, x0);
+    else if (points == 2) twoPoints(out, true, x0, v128.load(at, 16));
+    else {
+      const x1 = v128.load(at, 16), x2 = v128.load(at, 32), x3 = v128.load(at, 48);
+      if (points == 4) fourPoints(out, true, x0, x1, x2, x3);
+      else {
+        const x4 = v128.load(at, 64), x5 = v128.load(at, 80);
+        eightPoints(out, true, x0, x1, x2, x3, x4, x5, v128.load(at, 96), v128.load(at, 112));
+      }
     }
-    const x1 = clamped(at + 16, least, most), a = low16(x0, x1), b = high16(x0, x1);
-    if (width == 2) {
-      v128.store(out, a);
-      v128.store(out, b, 16);
-      continue;
-    }
-    const x2 = clamped(at + 32, least, most), x3 = clamped(at + 48, least, most);
-    const c = low16(x2, x3), d = high16(x2, x3);
-    if (width == 4) {
-      v128.store(out, low32(a, c));
-      v128.store(out, high32(a, c), 16);
-      v128.store(out, low32(b, d), 32);
-      v128.store(out, high32(b, d), 48);
-      continue;
-    }
-    const x4 = clamped(at + 64, least, most), x5 = clamped(at + 80, least, most);
-    const x6 = clamped(at + 96, least, most), x7 = clamped(at + 112, least, most);
-    storeTransposed(out, 16, a, c, low16(x4, x5), low16(x6, x7));
-    storeTransposed(out + 64, 16, b, d, high16(x4, x5), high16(x6, x7));
   }
 }
 
 /**
  * Turns a row of `count` groups into `height` rows of a plane, `width` samples for each block.
- * `steps` has the quantisation steps times 8, as i16 in zigzag order.
+ * `steps` is a group too, with the quantisation steps times 8.
  */
 export function inverseDct(
   out: usize,
@@ -117,28 +141,11 @@ export function inverseDct(
   width: i32,
   height: i32,
 ): void {
-  for (; count > 0; count--, group += GROUP_BYTES, out += 16 * width) {
-    for (let v = 0; v < height; v++) {
-      for (let u = 0; u < width; u++) {
-        const offset = offsetOf(v, u), step = v128.load16_splat(steps + (offset >> 3));
-        v128.store(WORK + 128 * v + 16 * u, i16x8.mul(v128.load(group + offset), step));
-      }
-    }
-    transformLines(width, 16, height, 128);
-    transformLines(height, 128, width, 16);
-    storeRows(out, stride, width, height);
-  }
-}
-
-/** Zeroes the coefficients up to `lastUsed` in `count` groups. Nothing reads the others. */
-export function clearGroups(group: usize, count: i32, lastUsed: i32): void {
-  const zero = i16x8.splat(0);
-  for (; count > 0; count--, group += GROUP_BYTES) {
-    for (let at = group; at <= group + 16 * lastUsed; at += 64) {
-      v128.store(at, zero);
-      v128.store(at, zero, 16);
-      v128.store(at, zero, 32);
-      v128.store(at, zero, 48);
+  for (; count > 0; count -= BATCH, group += BATCH * GROUP_BYTES, out += BATCH * 16 * width) {
+    const bytes = GROUP_BYTES * min(count, BATCH);
+    for (let u = 0; u < width; u++) transformColumn(group, group + bytes, steps, u, height);
+    for (let y = 0; y < height; y++) {
+      transformRow(out + y * stride, WORK + 128 * y, WORK + bytes, width);
     }
   }
 }

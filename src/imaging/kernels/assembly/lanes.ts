@@ -49,9 +49,21 @@ export function storeTransposed(
   v128.store(out + 3 * stride, high64(abHigh, cdHigh));
 }
 
+/**
+ * Spreads a value over 16-bit lanes. A module's constant that comes from a call is a global, which
+ * V8 loads in one instruction, where it would build a literal in three at every use.
+ */
+export function splat16(value: i32): v128 {
+  return i16x8.splat(<i16> value);
+}
+
+export function splat32(value: i32): v128 {
+  return i32x4.splat(value);
+}
+
 /** Spreads a factor between -1 and 1 over 16-bit lanes, as `times` takes it. */
 export function fraction(value: f64): v128 {
-  return i16x8.splat(<i16> nearest(value * 32768));
+  return splat16(<i32> nearest(value * 32768));
 }
 
 /** Multiplies 16-bit lanes by a `fraction`, and rounds. */

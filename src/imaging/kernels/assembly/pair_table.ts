@@ -10,15 +10,17 @@ import { Code, codeBits, readShortCode, runOf, sizeOf, totalBits } from "./huffm
 
 export const PAIR_BITS: u32 = 11;
 
-/** An entry is two halves of four bytes: the bits and the steps so far (u8 each), and a constant. */
-export const STEPS: usize = 1;
-export const CONSTANT: usize = 2;
-export const SECOND: usize = 4;
+/**
+ * The first coefficient in the high half, and the second in the low. Each half has, from its lowest
+ * byte, the bits and the zigzag steps up to its end, and in two bytes its constant.
+ */
+export type Pair = u64;
+
 /** Added to the steps of an end of block, which otherwise acts as a coefficient of zero. */
 export const ENDED: u32 = 128;
 
 /** How far along the zigzag a code moves. */
-function stepsOf(code: Code): u32 {
+export function stepsOf(code: Code): u32 {
   return sizeOf(code) > 0 || runOf(code) == 15 ? runOf(code) + 1 : ENDED + 1;
 }
 
@@ -27,6 +29,15 @@ export function describe(code: Code, window: u64, skipped: u32, steps: u32): u32
   const bits = skipped + totalBits(code);
   const value = signedValue(window << <u64> (skipped + codeBits(code)), sizeOf(code));
   return bits | (steps + stepsOf(code)) << 8 | (value - <u32> topBits(window, bits)) << 16;
+}
+
+export function pairOf(first: u32, second: u32): Pair {
+  return <u64> first << 32 | <u64> second;
+}
+
+/** The value that half an entry describes, in the low 16 bits. */
+export function valueOf(half: u32, window: u64): u32 {
+  return <u32> (window >> <u64> (0 - half)) + (half >> 16);
 }
 
 function fits(code: Code, skipped: u32): bool {
@@ -41,7 +52,6 @@ export function buildPairs(pairs: usize, table: usize): void {
     const bits = totalBits(code), steps = stepsOf(code);
     const next = readShortCode(table, window << <u64> bits);
     const both = first != 0 && steps < ENDED && fits(next, bits);
-    store<u32>(pairs, first);
-    store<u32>(pairs, both ? describe(next, window, bits, steps) : first, SECOND);
+    store<Pair>(pairs, pairOf(first, both ? describe(next, window, bits, steps) : first));
   }
 }

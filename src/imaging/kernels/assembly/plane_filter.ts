@@ -1,8 +1,10 @@
 // Resamples one channel of 16-bit samples, a strip of eight output rows at a time. Both passes
 // rest on `dot`, which multiplies neighbouring lanes by a pair of weights and adds them.
 
-import { high16, low16, storeTransposed } from "./lanes";
+import { high16, low16, splat32, storeTransposed } from "./lanes";
 import { COUNT, WEIGHT_BITS, WEIGHTS } from "./weights";
+
+const HALF = splat32(1 << (WEIGHT_BITS - 1));
 
 function addPairs(sum: v128, pairs: v128, weights: v128): v128 {
   return i32x4.add(sum, i32x4.dot_i16x8_s(pairs, weights));
@@ -27,12 +29,12 @@ export function filterDown(
   entry: usize,
   entryBytes: usize,
 ): void {
-  const half = i32x4.splat(1 << (WEIGHT_BITS - 1)), ringBytes = stride * capacity;
+  const ringBytes = stride * capacity;
   for (; count > 0; count--, entry += entryBytes) {
     const firstRow = stride * ((origin + load<i32>(entry)) % capacity);
     const end = entry + 2 * load<i32>(entry, COUNT);
     for (let column = ring; column < ring + rowBytes; column += 64, out += 64) {
-      let s0 = half, s1 = half, s2 = half, s3 = half, s4 = half, s5 = half, s6 = half, s7 = half;
+      let s0 = HALF, s1 = HALF, s2 = HALF, s3 = HALF, s4 = HALF, s5 = HALF, s6 = HALF, s7 = HALF;
       let row = firstRow, tap = entry;
       do {
         const upper = column + row;
@@ -88,9 +90,8 @@ export function filterAcross(
   entryBytes: usize,
   pairs: i32,
 ): void {
-  const half = i32x4.splat(1 << (WEIGHT_BITS - 1));
   for (const end = out + 16 * width; out < end; out += 16, entry += entryBytes) {
-    let from = columns + 16 * load<i32>(entry), tap = entry, top = half, bottom = half;
+    let from = columns + 16 * load<i32>(entry), tap = entry, top = HALF, bottom = HALF;
     const last = entry + 4 * pairs;
     do {
       const weights = v128.load32_splat(tap, WEIGHTS);

@@ -105,18 +105,12 @@ function correct(block: usize, places: u64, corrections: u64, step: i32): void {
 
 /**
  * A code here places a new coefficient after a run of zeros, and is followed by one correction bit
- * for each older coefficient that the run passes. Only those up to `lastUsed` are applied.
+ * for each older coefficient that the run passes. Only those of used coefficients are applied.
  */
-export function refineAcRow(
-  scan: Scan,
-  blocks: i32,
-  rowOffset: usize,
-  maps: usize,
-  lastUsed: i32,
-): bool {
+export function refineAcRow(scan: Scan, blocks: i32, rowOffset: usize, maps: usize): bool {
   const slot = changetype<Slot>(scan.slots), table = slot.acTable, step = 1 << scan.shift;
   const band = (<u64> 2 << <u64> scan.last) - (<u64> 1 << <u64> scan.first);
-  const used = (<u64> 2 << <u64> lastUsed) - 1;
+  const used = (<u64> 2 << <u64> slot.lastUsed) - 1;
   let cursor = scan.cursor;
   for (let x = 0; x < blocks && cursor >= scan.end; x++, maps += 8) {
     cursor = beginMcu(scan, cursor);

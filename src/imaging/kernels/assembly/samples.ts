@@ -1,15 +1,29 @@
 // Between pixels and planes. A plane's sample is an i16 that holds (value - 128) * 32, which leaves
 // five bits for fractions and room for a filter's overshoot.
 
-import { fraction, high16, high8, low16, low8, storeTransposed, times } from "./lanes";
+import {
+  fraction,
+  high16,
+  high8,
+  low16,
+  low8,
+  mix,
+  splat16,
+  storeTransposed,
+  times,
+} from "./lanes";
 
-export const SAMPLE_BITS = 5;
+const SAMPLE_BITS = 5;
 export const SAMPLE_MIDDLE: i16 = 128 << 5;
-const HALF_LEVEL: i16 = 1 << 4;
+
+const MIDDLE = splat16(SAMPLE_MIDDLE), MIDDLE_AND_HALF = splat16(SAMPLE_MIDDLE + 16);
+const OPAQUE = splat16(255);
+const CR_TO_RED = fraction(1.402 - 1), CB_TO_BLUE = fraction(1.772 - 1);
+const CB_TO_GREEN = fraction(-0.344136), CR_TO_GREEN = fraction(-0.714136);
 
 /** Splits a row of RGBA pixels into planes. Returns false if any pixel is not opaque. */
 export function splitOpaque(red: usize, green: usize, blue: usize, row: usize, width: i32): bool {
-  const middle = i16x8.splat(SAMPLE_MIDDLE), zero = i16x8.splat(0);
+  const zero = i16x8.splat(0);
   let alpha = i8x16.splat(-1);
   // The last vector reaches past the row, where anything might lie.
   v128.store(row + 4 * width, alpha);
@@ -20,44 +34,41 @@ export function splitOpaque(red: usize, green: usize, blue: usize, row: usize, w
     const a = low8(left, right), b = high8(left, right), c = low8(a, b), d = high8(a, b);
     const redGreen = low8(c, d), blueAlpha = high8(c, d);
     alpha = v128.and(alpha, blueAlpha);
-    v128.store(red + x, i16x8.sub(i16x8.shl(low8(redGreen, zero), SAMPLE_BITS), middle));
-    v128.store(green + x, i16x8.sub(i16x8.shl(high8(redGreen, zero), SAMPLE_BITS), middle));
-    v128.store(blue + x, i16x8.sub(i16x8.shl(low8(blueAlpha, zero), SAMPLE_BITS), middle));
+    v128.store(red + x, i16x8.sub(i16x8.shl(low8(redGreen, zero), SAMPLE_BITS), MIDDLE));
+    v128.store(green + x, i16x8.sub(i16x8.shl(high8(redGreen, zero), SAMPLE_BITS), MIDDLE));
+    v128.store(blue + x, i16x8.sub(i16x8.shl(low8(blueAlpha, zero), SAMPLE_BITS), MIDDLE));
   }
   return i64x2.extract_lane(alpha, 1) == -1;
 }
 
 /** Turns columns of Y, Cb and Cr into red, green and blue in place, by JFIF's equations. */
 export function yccToRgb(luma: usize, blueness: usize, redness: usize, width: i32): void {
-  const crToRed = fraction(1.402 - 1), cbToBlue = fraction(1.772 - 1);
-  const cbToGreen = fraction(-0.344136), crToGreen = fraction(-0.714136);
   for (let at: usize = 0; at < <usize> (16 * width); at += 16) {
     const y = v128.load(luma + at), cb = v128.load(blueness + at), cr = v128.load(redness + at);
-    v128.store(luma + at, i16x8.add(i16x8.add(y, cr), times(cr, crToRed)));
-    v128.store(blueness + at, i16x8.add(i16x8.add(y, times(cb, cbToGreen)), times(cr, crToGreen)));
-    v128.store(redness + at, i16x8.add(i16x8.add(y, cb), times(cb, cbToBlue)));
+    v128.store(luma + at, i16x8.add(i16x8.add(y, cr), times(cr, CR_TO_RED)));
+    v128.store(blueness + at, i16x8.add(y, mix(cb, CB_TO_GREEN, cr, CR_TO_GREEN)));
+    v128.store(redness + at, i16x8.add(i16x8.add(y, cb), times(cb, CB_TO_BLUE)));
   }
 }
 
-function toLevels(column: usize, offset: v128): v128 {
-  return i16x8.shr_s(i16x8.add(v128.load(column), offset), SAMPLE_BITS);
+function toLevels(column: usize): v128 {
+  return i16x8.shr_s(i16x8.add(v128.load(column), MIDDLE_AND_HALF), SAMPLE_BITS);
 }
 
 /** Joins columns of red, green and blue into eight rows of opaque pixels. */
 export function joinOpaque(out: usize, red: usize, green: usize, blue: usize, width: i32): void {
-  const offset = i16x8.splat(SAMPLE_MIDDLE + HALF_LEVEL), opaque = i16x8.splat(255);
   const stride = <usize> (4 * width);
   // From the right, so that what the last group of four spills into the next row is overwritten.
   for (let x = (width - 1) & ~3; x >= 0; x -= 4) {
     const r = red + 16 * x, g = green + 16 * x, b = blue + 16 * x;
-    const rb0 = i8x16.narrow_i16x8_u(toLevels(r, offset), toLevels(b, offset));
-    const ga0 = i8x16.narrow_i16x8_u(toLevels(g, offset), opaque);
-    const rb1 = i8x16.narrow_i16x8_u(toLevels(r + 16, offset), toLevels(b + 16, offset));
-    const ga1 = i8x16.narrow_i16x8_u(toLevels(g + 16, offset), opaque);
-    const rb2 = i8x16.narrow_i16x8_u(toLevels(r + 32, offset), toLevels(b + 32, offset));
-    const ga2 = i8x16.narrow_i16x8_u(toLevels(g + 32, offset), opaque);
-    const rb3 = i8x16.narrow_i16x8_u(toLevels(r + 48, offset), toLevels(b + 48, offset));
-    const ga3 = i8x16.narrow_i16x8_u(toLevels(g + 48, offset), opaque);
+    const rb0 = i8x16.narrow_i16x8_u(toLevels(r), toLevels(b));
+    const ga0 = i8x16.narrow_i16x8_u(toLevels(g), OPAQUE);
+    const rb1 = i8x16.narrow_i16x8_u(toLevels(r + 16), toLevels(b + 16));
+    const ga1 = i8x16.narrow_i16x8_u(toLevels(g + 16), OPAQUE);
+    const rb2 = i8x16.narrow_i16x8_u(toLevels(r + 32), toLevels(b + 32));
+    const ga2 = i8x16.narrow_i16x8_u(toLevels(g + 32), OPAQUE);
+    const rb3 = i8x16.narrow_i16x8_u(toLevels(r + 48), toLevels(b + 48));
+    const ga3 = i8x16.narrow_i16x8_u(toLevels(g + 48), OPAQUE);
     const rg0 = low8(rb0, ga0), rg1 = low8(rb1, ga1), rg2 = low8(rb2, ga2), rg3 = low8(rb3, ga3);
     const ba0 = high8(rb0, ga0), ba1 = high8(rb1, ga1);
     const ba2 = high8(rb2, ga2), ba3 = high8(rb3, ga3);

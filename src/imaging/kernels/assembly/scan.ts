@@ -16,7 +16,10 @@ export class Slot {
   predictor: usize;
   dcTable: usize;
   acTable: usize;
+  /** The AC table's pairs, followed by its skips. */
   acPairs: usize;
+  /** The last coefficient, in zigzag order, that anything reads. */
+  lastUsed: u32;
 }
 
 @unmanaged

@@ -44,7 +44,7 @@ export class Channel {
     this.groups = arena.allocate(this.rowBytes * component.down);
     this.lastUsed = Math.max(0, ...views.map(({ width, height }) => zigzag(height - 1, width - 1)));
     this.#maps = arena.allocate(64 * this.#groupsAcross * component.down);
-    this.#steps = arena.allocate(2 * 64);
+    this.#steps = arena.allocate(GROUP_BYTES);
     for (const key of new Set(views.map(keyOf))) {
       const sharing = views.filter((view) => keyOf(view) === key), { width, height } = sharing[0];
       const batch = height * component.down, downs = sharing.map(({ axes }) => axes[1]);
@@ -73,7 +73,8 @@ export class Channel {
   }
 
   setSteps({ bytes }: Heap, steps: readonly number[]): void {
-    new Int16Array(bytes.buffer, this.#steps, 64).set(steps.map((step) => 8 * step));
+    const lanes = new Int16Array(bytes.buffer, this.#steps, GROUP_BYTES / 2);
+    steps.forEach((step, index) => lanes.fill(8 * step, 8 * index, 8 * index + 8));
   }
 
   /** Makes ready for a row of MCUs. */

@@ -1,6 +1,5 @@
 import type { Bitmap } from "../../bitmap.ts";
 import { Arena, type Heap } from "../heap.ts";
-import { PlaneScaler } from "../plane_scaler.ts";
 import { StripWriter } from "../strip_writer.ts";
 import { checkTarget, type Target } from "../target.ts";
 import { Channel } from "./channel.ts";
@@ -26,16 +25,19 @@ interface Layout {
 function layOut(arena: Arena, bytes: Uint8Array, targets: readonly Target[]): Layout {
   demand(bytes.length <= LARGEST_FILE, "a smaller file");
   const frame = readFrame(bytes);
+  // Every block takes at least a bit, so a few bytes cannot claim the memory of a vast image.
+  demand(64 * 8 * bytes.length >= frame.width * frame.height, "enough bytes for its size");
   for (const target of targets) checkTarget(target, frame);
   const data = new ScanData(arena, bytes), views = targets.map((target) => viewsOf(frame, target));
   const channels = frame.components.map((component, index) =>
     new Channel(arena, frame, component, views.map((ofTarget) => ofTarget[index]))
   );
-  const writers = targets.map(({ width }, target) => {
-    const scalers = views[target].map((view, index) =>
-      new PlaneScaler(arena, channels[index].planeFor(view), view.axes)
-    );
-    return new StripWriter(arena, scalers, width, frame.isYcc);
+  const writers = views.map((ofTarget) => {
+    const sources = ofTarget.map((view, index) => ({
+      plane: channels[index].planeFor(view),
+      axes: view.axes,
+    }));
+    return new StripWriter(arena, sources, frame.isYcc);
   });
   return { frame, data, channels, writers };
 }
@@ -71,9 +73,9 @@ export function decodeJpeg(
 ): Bitmap[] {
   const { frame, data, channels, writers } = layOut(heap, bytes, targets);
   const { scans, steps } = readScans(bytes, frame, (start) => data.take(heap, start));
-  const readers = neededScans(scans, channels).map((scan) =>
-    scanReader(heap, frame, scan, channels)
-  );
+  // Where no marker follows the last scan, only reading it shows whether the file is whole.
+  const needed = data.endsAtMarker ? neededScans(scans, channels) : scans;
+  const readers = needed.map((scan) => scanReader(heap, frame, scan, channels));
   channels.forEach((channel, index) => channel.setSteps(heap, steps[index]));
   for (const writer of writers) writer.start(heap);
   const results = targets.map(take);

@@ -18,6 +18,8 @@ function cursorBelow(address: number): number {
 
 /** A file's scans, in the form that assembly/bit_stream.ts describes. */
 export class ScanData {
+  /** Whether the last scan taken stopped at a marker, and not at the end of the file. */
+  endsAtMarker = false;
   readonly #file: Uint8Array;
   readonly #chunk: number;
   #top: number;
@@ -40,6 +42,7 @@ export class ScanData {
       // A 0xFF in the last place means nothing until the byte after it is seen.
       more = used >= CHUNK - 1;
     }
+    this.endsAtMarker = at + 1 < this.#file.length;
     return { data: { start, end: cursorBelow(this.#top) }, end: at };
   }
 }

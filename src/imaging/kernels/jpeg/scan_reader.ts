@@ -7,6 +7,7 @@ import { MAX_SCANS, type Scan } from "./scans.ts";
 /** The sizes of what assembly/huffman.ts, pair_table.ts and scan.ts lay out. */
 const TABLE_BYTES = 4096 + 2 * 68 + 256;
 const PAIRS_BYTES = 8 << 11;
+const SKIPS_BYTES = 2 << 12;
 const SCAN_BYTES = 4 * 14;
 
 /** The most heap that a frame's readers take. A DC scan and an AC scan have one table a component. */
@@ -14,7 +15,7 @@ export function readersBytes({ progressive, components }: Frame): number {
   const each = TABLE_BYTES + 1024;
   return progressive
     ? (MAX_SCANS + components.length) * each
-    : components.length * (2 * each + PAIRS_BYTES);
+    : components.length * (2 * each + PAIRS_BYTES + SKIPS_BYTES);
 }
 
 /** Builds each Huffman table once, however many components share it. */
@@ -40,8 +41,10 @@ class TableBuilder {
 
   pairs(table: number): number {
     if (!this.#pairs.has(table)) {
-      this.#pairs.set(table, this.#heap.allocate(PAIRS_BYTES));
-      this.#heap.wasm.buildPairs(this.#pairs.get(table)!, table);
+      const pairs = this.#heap.allocate(PAIRS_BYTES + SKIPS_BYTES);
+      this.#heap.wasm.buildPairs(pairs, table);
+      this.#heap.wasm.buildSkips(pairs + PAIRS_BYTES, table);
+      this.#pairs.set(table, pairs);
     }
     return this.#pairs.get(table)!;
   }
@@ -56,13 +59,13 @@ function storeScan(
 ): number {
   const address = heap.allocate(SCAN_BYTES), builder = new TableBuilder(heap), slots: number[] = [];
   scan.parts.forEach((part, index) => {
-    const { component, groups, rowBytes } = channels[part.component];
+    const { component, groups, rowBytes, lastUsed } = channels[part.component];
     const { across, down } = scan.parts.length > 1 ? component : { across: 1, down: 1 };
     const dcTable = builder.table(part.dcTable), acTable = builder.table(part.acTable);
     const tables = [dcTable, acTable, frame.progressive ? 0 : builder.pairs(acTable)];
     for (let y = 0; y < down; y++) {
       for (let x = 0; x < across; x++) {
-        slots.push(groups + y * rowBytes, across, x, address + 4 * index, ...tables);
+        slots.push(groups + y * rowBytes, across, x, address + 4 * index, ...tables, lastUsed);
       }
     }
   });
@@ -92,7 +95,7 @@ export function scanReader(
     if (!frame.progressive) sound = wasm.readBaselineRow(address, count, offset);
     else if (scan.first === 0) sound = wasm.readDcRow(address, count, offset, Number(scan.refines));
     else if (!scan.refines) sound = wasm.readAcRow(address, count, offset, channel.maps(row));
-    else sound = wasm.refineAcRow(address, count, offset, channel.maps(row), channel.lastUsed);
+    else sound = wasm.refineAcRow(address, count, offset, channel.maps(row));
     demand(sound, "sound scan data");
   };
   if (scan.parts.length > 1) return () => read(frame.mcusAcross, 0);

@@ -1,0 +1,210 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { Heap } from "../../src/imaging/kernels/heap.ts";
+import { decodeJpeg } from "../../src/imaging/kernels/jpeg/decode.ts";
+import { estimateJpegDecode } from "../../src/imaging/kernels/kernels.ts";
+import { SCRIPTS, writeJpeg } from "./jpeg_writer.ts";
+import { referenceResample } from "./reference.ts";
+import { buffers, difference, draw, fromPixels, kernels, module, random } from "./support.ts";
+import { scene, sharpJpeg, sharpPixels, whole } from "./support.ts";
+
+const decode = (file, target) => kernels.decodeJpeg(file, [target], buffers)?.[0];
+
+const SAMPLINGS = [
+  [[1, 1]],
+  [[2, 2]],
+  ...[[1, 1], [2, 1], [1, 2], [2, 2], [4, 1], [3, 1], [1, 4], [4, 2]]
+    .map((luma) => [luma, [1, 1], [1, 1]]),
+  [[2, 2], [2, 1], [1, 2]],
+  [[1, 2], [1, 2], [1, 2]],
+];
+
+function randomTarget(next, { width, height }) {
+  const x = next(2 * width) / 4, y = next(2 * height) / 4;
+  const region = { x, y, width: (width - x) / (1 + next(2)), height: (height - y) / (1 + next(2)) };
+  const length = (size) => Math.ceil(size * 1.5 / (1 + next(30)));
+  return { region, width: length(region.width), height: length(region.height) };
+}
+
+Deno.test("every sampling and script of scans decodes as libjpeg does", async () => {
+  for (const [seed, sampling] of [...SAMPLINGS, ...SAMPLINGS].entries()) {
+    const next = random(seed), source = scene(1 + next(90), 1 + next(60), seed, 10 * next(8));
+    const step = 1 + next(8),
+      targets = [1, 4, 7, 16].map((ratio) =>
+        whole(source, Math.ceil(source.width / ratio), Math.ceil(source.height / ratio))
+      );
+    let ours, theirs;
+    for (const [name, script] of Object.entries(SCRIPTS)) {
+      const file = writeJpeg(source, { sampling, script, step, interval: next(2) * next(9) });
+      // The same coefficients in any order of scans are the same pixels.
+      const decoded = targets.map((target) => decode(file, target));
+      assert.deepEqual(decoded, ours ??= decoded, `seed ${seed}, ${name}`);
+      const reference = await sharpPixels(file);
+      assert.deepEqual(reference, theirs ??= reference, `seed ${seed}, ${name}, in libjpeg`);
+    }
+    // Where chroma is subsampled, libjpeg stretches it with a cruder filter.
+    const { psnr, worst } = difference(ours[0].data, theirs.data);
+    const isSubsampled = new Set(sampling.map(String)).size > 1;
+    assert.ok(isSubsampled ? psnr > 42 : worst <= 3, `seed ${seed}: ${psnr} dB, off by ${worst}`);
+  }
+});
+
+Deno.test("libjpeg's and mozjpeg's own files decode as they do there", async () => {
+  const source = scene(333, 207, 1, 60);
+  for (const options of [{}, { progressive: true }, { mozjpeg: true }, { optimiseCoding: false }]) {
+    for (const quality of [20, 100]) {
+      const file = await sharpJpeg(source, { ...options, quality, chromaSubsampling: "4:4:4" });
+      const { worst } = difference(
+        decode(file, whole(source)).data,
+        (await sharpPixels(file)).data,
+      );
+      assert.ok(worst <= 3, `${JSON.stringify(options)} at ${quality} is off by ${worst}`);
+    }
+  }
+});
+
+Deno.test("a reduced decode is close to a full one resampled, for any region", async () => {
+  const source = scene(613, 419), next = random(1);
+  for (const chromaSubsampling of ["4:2:0", "4:4:4"]) {
+    const file = await sharpJpeg(source, { quality: 95, chromaSubsampling });
+    const full = await sharpPixels(file);
+    const targets = [400, 204, 102, 51, 20].map((w) => whole(source, w, Math.round(w * 0.68)));
+    for (
+      const target of [
+        ...targets,
+        ...Array.from({ length: 8 }, () => randomTarget(next, source)),
+      ]
+    ) {
+      const { psnr } = difference(decode(file, target).data, referenceResample(full, target).data);
+      assert.ok(psnr > 40, `${psnr} dB for ${JSON.stringify(target)}`);
+    }
+  }
+});
+
+Deno.test("a reduced decode shifts neither luma nor chroma", () => {
+  // On a ramp of one level for each pixel, a shift of half a pixel is a mean error of half a level.
+  const source = draw(203, 197, (x, y) => [25 + x, 128, 25 + y]);
+  for (const luma of [[2, 2], [2, 1], [4, 1]]) {
+    const file = writeJpeg(source, { sampling: [luma, [1, 1], [1, 1]], step: 1 });
+    for (const size of [150, 60, 30, 14]) {
+      const { data } = decode(file, whole(source, size, size));
+      let red = 0, blue = 0;
+      for (let y = 3; y < size - 3; y++) {
+        for (let x = 3; x < size - 3; x++) {
+          red += data[4 * (y * size + x)] - (24.5 + (x + 0.5) * 203 / size);
+          blue += data[4 * (y * size + x) + 2] - (24.5 + (y + 0.5) * 197 / size);
+        }
+      }
+      const shift = Math.max(Math.abs(red), Math.abs(blue)) / (size - 6) ** 2;
+      assert.ok(shift < 0.25, `${luma} to ${size} px is shifted by ${shift}`);
+    }
+  }
+});
+
+Deno.test("stripes too fine for the result turn grey", async () => {
+  const source = draw(720, 48, (x) => new Array(3).fill(128 + 100 * Math.sin(x * 2 * Math.PI / 3)));
+  const file = await sharpJpeg(source, { quality: 100 });
+  for (const width of [240, 120, 60, 30]) {
+    const { data } = decode(file, whole(source, width, 1));
+    const { worst } = difference(
+      data.subarray(12, -12),
+      draw(width - 6, 1, () => [128, 128, 128]).data,
+    );
+    assert.ok(worst <= 12, `at ${width} px the stripes swing by ${worst}`);
+  }
+});
+
+Deno.test("a target's pixels do not depend on its neighbours", async () => {
+  const source = scene(300, 900), next = random(2);
+  for (const progressive of [false, true]) {
+    const file = await sharpJpeg(source, { progressive });
+    for (let round = 0; round < 15; round++) {
+      const targets = Array.from({ length: 6 }, () => randomTarget(next, source));
+      const alone = targets.map((target) => decode(file, target));
+      assert.deepEqual(kernels.decodeJpeg(file, targets, buffers), alone);
+    }
+  }
+});
+
+Deno.test("a stuffed byte or a marker may lie across the chunks that a scan is copied in", () => {
+  const source = scene(40, 30, 1, 200), file = Buffer.from(writeJpeg(source, { interval: 1 }));
+  const expected = decode(file, whole(source)), start = file.indexOf("ffda", "hex") + 14;
+  const restart = file.indexOf("ffffd0", start, "hex");
+  // Fill bytes before the first restart marker push what follows up to the chunk's edge.
+  for (const pattern of ["ff00", "ffd1", "ffd9"]) {
+    const offset = file.indexOf(pattern, restart, "hex") - start;
+    assert.ok(offset > 0);
+    for (const before of [0, 1, 2]) {
+      const fill = Buffer.alloc(2 ** 16 - offset - before, 0xff);
+      const padded = Buffer.concat([file.subarray(0, restart), fill, file.subarray(restart)]);
+      assert.deepEqual(decode(padded, whole(source)), expected);
+    }
+  }
+});
+
+Deno.test("a trailer or a missing end marker changes nothing", () => {
+  const source = scene(40, 30);
+  for (const script of Object.values(SCRIPTS)) {
+    const file = writeJpeg(source, { script }), expected = decode(file, whole(source));
+    assert.ok(expected);
+    for (
+      const variant of [file.subarray(0, -2), file.subarray(0, -1), Buffer.concat([file, file])]
+    ) {
+      assert.deepEqual(decode(variant, whole(source)), expected);
+    }
+  }
+});
+
+Deno.test("a file cut short at any byte is refused, and its buffers are returned", () => {
+  const source = scene(17, 9);
+  let lent = 0;
+  const counted = { take: (length) => (lent++, new Uint8Array(length)), give: () => lent-- };
+  for (const script of [SCRIPTS.interleaved, SCRIPTS.refined]) {
+    const file = writeJpeg(source, { script, interval: 1 });
+    for (let length = 0; length < file.length - 3; length++) {
+      for (const target of [whole(source), whole(source, 1, 1)]) {
+        const result = kernels.decodeJpeg(file.subarray(0, length), [target], counted);
+        assert.equal(result, undefined, `cut at ${length} of ${file.length}`);
+      }
+    }
+  }
+  assert.equal(lent, 0);
+});
+
+Deno.test("a lost restart marker, too many scans, a repeated scan and CMYK are refused", async () => {
+  const source = scene(40, 30), target = whole(source), grey = [[1, 1]];
+  const restarted = Buffer.from(writeJpeg(source, { interval: 2 }));
+  restarted[restarted.indexOf("ffd1", "hex") + 1] = 0xd2;
+  assert.equal(decode(restarted, target), undefined);
+
+  const single = Array.from({ length: 64 }, (_, k) => [[0], k, k, 0, 1]);
+  const scripted = (script) => decode(writeJpeg(source, { sampling: grey, script }), target);
+  assert.ok(scripted(single));
+  assert.equal(scripted([...single, [[0], 0, 0, 1, 0]]), undefined);
+  assert.equal(scripted([single[0], single[1], single[1]]), undefined);
+
+  const cmyk = await fromPixels(source).toColourspace("cmyk").jpeg().toBuffer();
+  assert.equal(decode(cmyk, target), undefined);
+  assert.equal(estimateJpegDecode(cmyk, target), undefined);
+});
+
+Deno.test("components that are marked as RGB are not converted", async () => {
+  const source = scene(24, 16), file = writeJpeg(source, { sampling: SAMPLINGS[2] });
+  const adobe = Buffer.from("\xff\xd8\xff\xee\x00\x0eAdobe\x00\x64\0\0\0\0\0", "latin1");
+  const marked = Buffer.concat([adobe, file.subarray(2)]), { data } = decode(marked, whole(source));
+  assert.ok(difference(data, (await sharpPixels(marked)).data).worst <= 1);
+  assert.ok(difference(data, source.data).worst > 20);
+});
+
+Deno.test("the estimate covers the heap, which holds rows and never the image", async () => {
+  const source = scene(1200, 900);
+  for (const progressive of [false, true]) {
+    const file = await sharpJpeg(source, { progressive });
+    for (const target of [whole(source), whole(source, 300, 225), whole(source, 2000, 1)]) {
+      const heap = new Heap(module), estimate = estimateJpegDecode(file, target);
+      decodeJpeg(heap, file, [target], () => draw(target.width, target.height, () => []));
+      assert.ok(heap.bytes.length <= estimate, `${heap.bytes.length} bytes, not ${estimate}`);
+      assert.ok(estimate < source.data.length / 2);
+    }
+  }
+});
