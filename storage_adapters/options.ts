@@ -1,8 +1,9 @@
-/** Returns a numeric option if it is a whole number of at least `least`, and throws otherwise. */
-export function wholeNumber(name: string, value: number, least: number): number {
-  if (Number.isSafeInteger(value) && value >= least) return value;
+/** Returns a numeric option if it is a whole number within bounds, and throws otherwise. */
+export function wholeNumber(name: string, value: number, least: number, most = Infinity): number {
+  if (Number.isSafeInteger(value) && value >= least && value <= most) return value;
+  const bounds = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
   throw new RangeError(
-    `Cannot set up storage: ${name} must be a whole number of at least ${least}, ` +
+    `Cannot use the storage option ${name}: expected a whole number ${bounds}, ` +
       `received ${show(value)}`,
   );
 }

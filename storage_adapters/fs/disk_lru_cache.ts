@@ -1,6 +1,6 @@
 import { show, wholeNumber } from "../options.ts";
 import { storeOptions } from "./defaults.ts";
-import { KEY } from "./journal_format.ts";
+import { KEY, MAX_VALUE_COUNT } from "./journal_format.ts";
 import { StoreKeeper } from "./store_keeper.ts";
 
 /** Options for {@linkcode DiskLruCache.open}. */
@@ -43,7 +43,7 @@ export class DiskLruCache {
   ): Promise<DiskLruCache> {
     const { appVersion, valueCount, maxBytes, onError = () => {} } = options;
     if (appVersion !== undefined) wholeNumber("appVersion", appVersion, -(2 ** 31));
-    if (valueCount !== undefined) wholeNumber("valueCount", valueCount, 1);
+    if (valueCount !== undefined) wholeNumber("valueCount", valueCount, 1, MAX_VALUE_COUNT);
     const defaults = storeOptions(directory, maxBytes);
     const keeper = new StoreKeeper({ ...defaults, appVersion, valueCount, reportError: onError });
     return await keeper.read(() => Promise.resolve(new DiskLruCache(keeper)));

@@ -4,9 +4,11 @@ export const JOURNAL = "journal";
 export const JOURNAL_TEMP = "journal.tmp";
 export const JOURNAL_BACKUP = "journal.bkp";
 export const MAGIC = "libcore.io.DiskLruCache";
+/** Each value is a file to visit, so a damaged header must not promise millions. */
+export const MAX_VALUE_COUNT = 9999;
 export const KEY = /^[a-z0-9_-]{1,120}$/;
 
-const HEADER = /^libcore\.io\.DiskLruCache\r?\n1\r?\n(-?\d{1,15})\r?\n([1-9]\d{0,8})\r?\n\r?\n/;
+const HEADER = /^libcore\.io\.DiskLruCache\r?\n1\r?\n(-?\d{1,16})\r?\n([1-9]\d{0,3})\r?\n\r?\n/;
 const RECORD = /(CLEAN|DIRTY|READ|REMOVE) ([a-z0-9_-]{1,120})((?: \d{1,15})*)\r?\n/y;
 
 /** The two numbers in a journal's header. */

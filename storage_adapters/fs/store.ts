@@ -1,6 +1,6 @@
 import { clearInterval, setInterval } from "node:timers";
 import { forEachLimited, Turns } from "../concurrency.ts";
-import { errorCode } from "./file_system.ts";
+import { errorCode, ignoreMissing } from "./file_system.ts";
 import type { Journal } from "./journal.ts";
 import type { Header } from "./journal_format.ts";
 import { BEAT_MS, FolderLock } from "./lock.ts";
@@ -11,6 +11,8 @@ import { ValueFiles } from "./value_files.ts";
 /** How to open a store. */
 export interface StoreOptions extends FolderOptions {
   readonly maxBytes: number;
+  /** Matches keys so distinctive that their files are the cache's even if no journal says so. */
+  readonly ownKeys: RegExp;
   readonly reportEvictions: (count: number) => void;
 }
 
@@ -24,6 +26,7 @@ export class Store {
   readonly #files: ValueFiles;
   readonly #turns = new Turns();
   readonly #timer: ReturnType<typeof setInterval>;
+  #sweeping: Promise<void> | undefined;
   #lost = false;
   #failing = false;
 
@@ -49,6 +52,7 @@ export class Store {
     }
     await store.#trim(options.maxBytes);
     store.#upkeep(true);
+    store.#sweeping = store.#sweep().catch(ignoreMissing).catch(options.reportError);
     return store;
   }
 
@@ -116,6 +120,7 @@ export class Store {
   }
 
   async close(): Promise<void> {
+    await this.#sweeping;
     await this.#turns.idle();
     clearInterval(this.#timer);
     this.#upkeep();
@@ -156,8 +161,7 @@ export class Store {
     if (!entry) return;
     this.index.setLengths(entry, undefined);
     try {
-      await this.#files.remove(key);
-      if (entry.dirty) await this.#files.removeStaged(key);
+      await this.#files.remove(key, entry.dirty);
     } catch (error) {
       // It stays on the books, unreadable, for the next delete, trim or opening to finish.
       this.#journal.dirty(key);
@@ -176,6 +180,19 @@ export class Store {
     if (evictions.length === 0) return;
     await Promise.all(evictions);
     this.#options.reportEvictions(evictions.length);
+  }
+
+  /** Removes files whose records were lost. Listing a large folder is slow, so nothing waits. */
+  async #sweep(): Promise<void> {
+    const isOrphan = (key: string): boolean =>
+      !this.index.peek(key) && this.#options.ownKeys.test(key);
+    for await (const keys of this.#files.keys()) {
+      if (this.checkLost()) return;
+      await forEachLimited(keys.filter(isOrphan), 4, (key) =>
+        this.#turns.run(key, async () => {
+          if (isOrphan(key)) await this.#files.remove(key, true);
+        }));
+    }
   }
 
   #expectLock(): void {

@@ -1,9 +1,11 @@
 import { join, sep } from "node:path";
+import { batches, sleep } from "../concurrency.ts";
 import { type FileSystem, ignoreMissing } from "./file_system.ts";
 import { sum } from "./lru_index.ts";
 
 /** Up to this size, reading at once takes less of the event loop than handing off to a thread. */
 const SYNC_READ_BYTES = 256 * 1024;
+const VALUE_FILE = /^([a-z0-9_-]+)\.\d+(?:\.tmp)?$/;
 
 /** The files `<key>.<n>` that hold the values, and `<key>.<n>.tmp` while they are written. */
 export class ValueFiles {
@@ -61,8 +63,17 @@ export class ValueFiles {
     for (const path of this.#paths(key)) await this.#fs.unlink(`${path}.tmp`).catch(ignoreMissing);
   }
 
-  async remove(key: string): Promise<void> {
+  async remove(key: string, staged: boolean): Promise<void> {
     for (const path of this.#paths(key)) await this.#fs.unlink(path).catch(ignoreMissing);
+    if (staged) await this.removeStaged(key);
+  }
+
+  /** Gives the key of each file that is named like a value. It lets other work run meanwhile. */
+  async *keys(): AsyncGenerator<string[]> {
+    for (const names of batches(await this.#fs.readdir(this.#prefix), 2000)) {
+      yield names.flatMap((name) => VALUE_FILE.exec(name)?.[1] ?? []);
+      if (names.length === 2000) await sleep(0);
+    }
   }
 
   async #readLarge(key: string, lengths: readonly number[]): Promise<Uint8Array[] | undefined> {
