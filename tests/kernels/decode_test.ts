@@ -114,6 +114,21 @@ Deno.test("stripes too fine for the result turn grey", async () => {
   }
 });
 
+Deno.test("lines and checks one pixel wide leave no moiré", async () => {
+  for (const pattern of [(x) => x, (_, y) => y, (x, y) => x + y]) {
+    const source = draw(240, 240, (x, y) => new Array(3).fill(pattern(x, y) % 2 ? 228 : 28));
+    const file = await sharpJpeg(source, { quality: 100 });
+    for (const size of [96, 80, 60, 40, 20]) {
+      const target = whole(source, size, size);
+      const { psnr } = difference(
+        decode(file, target).data,
+        referenceResample(source, target).data,
+      );
+      assert.ok(psnr > 40, `${psnr} dB at ${size} px`);
+    }
+  }
+});
+
 Deno.test("a target's pixels do not depend on its neighbours", async () => {
   const source = scene(300, 900), next = random(2);
   for (const progressive of [false, true]) {

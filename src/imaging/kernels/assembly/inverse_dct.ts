@@ -15,6 +15,7 @@ import { SAMPLE_MIDDLE } from "./samples";
 
 const C1 = fraction(COS1), C2 = fraction(COS2), C3 = fraction(COS3), C4 = fraction(COS4);
 const C5 = fraction(COS5), C6 = fraction(COS6), C7 = fraction(COS7);
+const LEAK1 = fraction(COS7 / COS1), LEAK3 = fraction(COS7 / COS3);
 const BLACK = splat16(-SAMPLE_MIDDLE), WHITE = splat16(SAMPLE_MIDDLE - 32);
 
 /** Groups transformed together: enough to pay for setting up a loop, few enough to stay in cache. */
@@ -43,7 +44,20 @@ function storeFour(out: usize, y0: v128, y1: v128, y2: v128, y3: v128): void {
   v128.store(out, y3, 384);
 }
 
-function fourPoints(out: usize, isLast: bool, x0: v128, x1: v128, x2: v128, x3: v128): void {
+/**
+ * Stripes one pixel wide have odd coefficients in proportion to 1 / cos(u pi / 16), and cutting those
+ * off at four would leave a moiré of one wave to a block. `x7` shows how much of them to take out.
+ */
+function fourPoints(
+  out: usize,
+  isLast: bool,
+  x0: v128,
+  x1: v128,
+  x2: v128,
+  x3: v128,
+  x7: v128,
+): void {
+  x1 = i16x8.sub(x1, times(x7, LEAK1)), x3 = i16x8.sub(x3, times(x7, LEAK3));
   const even0 = times(i16x8.add(x0, x2), C4), odd0 = mix(x1, C2, x3, C6);
   const even1 = times(i16x8.sub(x0, x2), C4), odd1 = unmix(x1, C6, x3, C2);
   let y0 = i16x8.add(even0, odd0), y3 = i16x8.sub(even0, odd0);
@@ -100,11 +114,11 @@ function transformColumn(group: usize, end: usize, steps: usize, u: i32, points:
     else if (points == 2) twoPoints(out, false, x0, dequantised(group, steps, at1));
     else {
       const x1 = dequantised(group, steps, at1), x2 = dequantised(group, steps, at2);
-      const x3 = dequantised(group, steps, at3);
-      if (points == 4) fourPoints(out, false, x0, x1, x2, x3);
+      const x3 = dequantised(group, steps, at3), x7 = dequantised(group, steps, at7);
+      if (points == 4) fourPoints(out, false, x0, x1, x2, x3, x7);
       else {
         const x4 = dequantised(group, steps, at4), x5 = dequantised(group, steps, at5);
-        const x6 = dequantised(group, steps, at6), x7 = dequantised(group, steps, at7);
+        const x6 = dequantised(group, steps, at6);
         eightPoints(out, false, x0, x1, x2, x3, x4, x5, x6, x7);
       }
     }
@@ -119,10 +133,11 @@ function transformRow(out: usize, at: usize, end: usize, points: i32): void {
     else if (points == 2) twoPoints(out, true, x0, v128.load(at, 16));
     else {
       const x1 = v128.load(at, 16), x2 = v128.load(at, 32), x3 = v128.load(at, 48);
-      if (points == 4) fourPoints(out, true, x0, x1, x2, x3);
+      const x7 = v128.load(at, 112);
+      if (points == 4) fourPoints(out, true, x0, x1, x2, x3, x7);
       else {
         const x4 = v128.load(at, 64), x5 = v128.load(at, 80);
-        eightPoints(out, true, x0, x1, x2, x3, x4, x5, v128.load(at, 96), v128.load(at, 112));
+        eightPoints(out, true, x0, x1, x2, x3, x4, x5, v128.load(at, 96), x7);
       }
     }
   }
@@ -143,7 +158,11 @@ export function inverseDct(
 ): void {
   for (; count > 0; count -= BATCH, group += BATCH * GROUP_BYTES, out += BATCH * 16 * width) {
     const bytes = GROUP_BYTES * min(count, BATCH);
-    for (let u = 0; u < width; u++) transformColumn(group, group + bytes, steps, u, height);
+    for (let u = 0; u < 8; u++) {
+      if (u < width || (u == 7 && width == 4)) {
+        transformColumn(group, group + bytes, steps, u, height);
+      }
+    }
     for (let y = 0; y < height; y++) {
       transformRow(out + y * stride, WORK + 128 * y, WORK + bytes, width);
     }

@@ -42,7 +42,7 @@ export class Channel {
     this.#groupsAcross = Math.ceil(frame.mcusAcross * component.across / 8);
     this.rowBytes = GROUP_BYTES * this.#groupsAcross;
     this.groups = arena.allocate(this.rowBytes * component.down);
-    this.lastUsed = Math.max(0, ...views.map(({ width, height }) => zigzag(height - 1, width - 1)));
+    this.lastUsed = Math.max(0, ...views.map(lastUsedBy));
     this.#maps = arena.allocate(64 * this.#groupsAcross * component.down);
     this.#steps = arena.allocate(GROUP_BYTES);
     for (const key of new Set(views.map(keyOf))) {
@@ -93,6 +93,12 @@ export class Channel {
       }
     }
   }
+}
+
+function lastUsedBy({ width, height }: View): number {
+  // The four-point transform also looks at the highest frequency.
+  const highest = (points: number): number => points === 4 ? 7 : points - 1;
+  return zigzag(highest(height), highest(width));
 }
 
 function keyOf({ width, height }: View): number {
