@@ -12,6 +12,7 @@ export type ErrorCode =
   | "internal"
   | "origin_failed"
   | "overloaded"
+  | "storage_failed"
   | "closed"
   | "timeout";
 
@@ -28,6 +29,7 @@ const STATUS: Readonly<Record<ErrorCode, number>> = {
   internal: 500,
   origin_failed: 502,
   overloaded: 503,
+  storage_failed: 503,
   closed: 503,
   timeout: 504,
 };
@@ -57,4 +59,13 @@ export function toGlissadeError(error: unknown, code: ErrorCode, message: string
   return error instanceof GlissadeError
     ? error
     : new GlissadeError(code, message, { cause: error });
+}
+
+/** The error for an option whose value is not one that it takes. */
+export function invalidOption(name: string, expected: string, received: unknown): GlissadeError {
+  const text = typeof received === "string" || typeof received === "object"
+    ? JSON.stringify(received)
+    : String(received);
+  const shown = text.length > 80 ? `${text.slice(0, 80)}…` : text;
+  return new GlissadeError("bad_request", `Option ${name} must be ${expected}: received ${shown}`);
 }
