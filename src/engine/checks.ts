@@ -1,0 +1,45 @@
+// Each check passes `undefined` through, so that a default can follow it.
+
+import { invalidOption } from "../errors.ts";
+
+export function checkNumber(
+  name: string,
+  value: number | undefined,
+  min: number,
+  max: number,
+): number | undefined {
+  if (value === undefined || (typeof value === "number" && value >= min && value <= max)) {
+    return value;
+  }
+  throw invalidOption(name, `a number ${describeRange(min, max)}`, value);
+}
+
+export function checkInteger(
+  name: string,
+  value: number | undefined,
+  min: number,
+  max: number,
+): number | undefined {
+  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) {
+    return value;
+  }
+  throw invalidOption(name, `a whole number ${describeRange(min, max)}`, value);
+}
+
+export function checkOneOf<T>(
+  name: string,
+  value: T | undefined,
+  choices: readonly T[],
+): T | undefined {
+  if (value === undefined || choices.includes(value)) return value;
+  throw invalidOption(name, `one of ${choices.join(", ")}`, value);
+}
+
+export function checkText(name: string, value: string | undefined): string | undefined {
+  if (value === undefined || typeof value === "string") return value;
+  throw invalidOption(name, "a string", value);
+}
+
+function describeRange(min: number, max: number): string {
+  return max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
+}

@@ -1,0 +1,138 @@
+import { GlissadeError } from "../errors.ts";
+import type { Placeholder, Recipe } from "../imaging/recipe.ts";
+import { checkOneOf } from "./checks.ts";
+import type { Core } from "./core.ts";
+import { sha256 } from "./digest.ts";
+import type { Engine, ImageSource } from "./engine.ts";
+import { BitmapLease, ImageLease, type LoadedBitmap, type LoadedImage } from "./lease.ts";
+import type { Tier } from "./monitor.ts";
+import { checkSize } from "./read_source.ts";
+import type { FetchOptions, LoadOptions, Source } from "./request.ts";
+import type { Delivery } from "./resource.ts";
+import type { EngineStats } from "./stats.ts";
+
+/** The public face of a `Core`. */
+export class Facade implements Engine {
+  readonly #core: Core;
+
+  constructor(core: Core) {
+    this.#core = core;
+  }
+
+  /** Lets the route at the hit path, without making that part of the public interface. */
+  static coreOf(engine: Engine): Core {
+    if (typeof engine === "object" && engine !== null && #core in engine) return engine.#core;
+    throw new TypeError("Cannot serve images: the first argument must come from createEngine()");
+  }
+
+  load(source: ImageSource, options: LoadOptions = {}): Promise<LoadedImage> {
+    const { memory } = this.#core.services;
+    return this.#load(source, options, "encoded", (result) => new ImageLease(memory, result));
+  }
+
+  loadBitmap(source: ImageSource, options: LoadOptions = {}): Promise<LoadedBitmap> {
+    const { memory } = this.#core.services;
+    return this.#load(source, options, "bitmap", (result) => new BitmapLease(memory, result));
+  }
+
+  async placeholder(source: ImageSource, options: FetchOptions = {}): Promise<Placeholder> {
+    const bytes = await this.#load(source, options, "placeholder", (done) => done.resource.bytes);
+    return JSON.parse(new TextDecoder().decode(bytes));
+  }
+
+  async preload(source: ImageSource, options: LoadOptions = {}): Promise<void> {
+    const background: Promise<unknown>[] = [];
+    const waitUntil = (work: Promise<unknown>): void => {
+      background.push(work);
+      options.waitUntil?.(work);
+    };
+    const priority = options.priority ?? "low";
+    await this.#load(source, { ...options, priority, waitUntil }, "encoded", () => {});
+    for (const work of background) await work;
+  }
+
+  async whereCached(
+    source: ImageSource,
+    options: LoadOptions = {},
+  ): Promise<Exclude<Tier, "source"> | undefined> {
+    const resolved = await this.#resolve(source, options.cacheKey);
+    const request = this.#core.request(resolved, options, "encoded");
+    return await this.#core.locate({ ...request, mode: "cache-only" }, options);
+  }
+
+  async purge(source: ImageSource, { cacheKey }: { cacheKey?: string } = {}): Promise<void> {
+    const resolved = this.#resolve(source, cacheKey);
+    await this.#core.purge(resolved instanceof Promise ? await resolved : resolved, cacheKey);
+  }
+
+  clear(): Promise<void> {
+    return this.#core.purge();
+  }
+
+  trimMemory(level: "moderate" | "complete"): void {
+    const share = checkOneOf("level", level, ["moderate", "complete"]) === "complete" ? 0 : 0.5;
+    const { memory, pool } = this.#core.services;
+    // In this order, because evicted bitmaps go to the pool.
+    memory.shrink(share);
+    pool.trimTo(pool.stats.bytes * share);
+    if (share === 0) this.#core.parts.imaging.trim();
+  }
+
+  stats(): EngineStats {
+    return this.#core.stats();
+  }
+
+  close(): Promise<void> {
+    return this.#core.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #load<T>(
+    input: ImageSource,
+    options: LoadOptions,
+    output: Recipe["output"],
+    take: (result: Delivery) => T,
+  ): Promise<T> {
+    const core = this.#core;
+    try {
+      options.signal?.throwIfAborted();
+      const source = this.#resolve(input, options.cacheKey);
+      const request = core.request(
+        source instanceof Promise ? await source : source,
+        options,
+        output,
+      );
+      const hit = core.recall(request, core.parts.now());
+      return hit ? take(hit) : await core.load(request, options, take);
+    } catch (error) {
+      const name = typeof input === "string" || input instanceof URL ? String(input) : undefined;
+      if (error instanceof GlissadeError) core.services.monitor.failed(name, error);
+      throw error;
+    }
+  }
+
+  /** Only bytes have to be hashed, so only they make a caller wait. */
+  #resolve(input: ImageSource, cacheKey: string | undefined): Source | Promise<Source> {
+    const { resolve, settings } = this.#core.parts;
+    if (typeof input === "string" || input instanceof URL) return resolve(String(input), "program");
+    const bytes = input instanceof ArrayBuffer ? new Uint8Array(input) : input;
+    if (!(bytes instanceof Uint8Array)) {
+      const message = `The source must be a URL, a path or bytes: received ${typeof input}`;
+      throw new GlissadeError("bad_request", message);
+    }
+    checkSize(bytes.length, settings.limits.maxBytes);
+    if (cacheKey !== undefined) return bytesSource(bytes, cacheKey);
+    return sha256(bytes).then((digest) => bytesSource(bytes, digest));
+  }
+}
+
+function bytesSource(bytes: Uint8Array, identity: string): Source {
+  const id = `bytes:${identity}`;
+  // A copy, because the job and its writes may outlive the call that lent the bytes.
+  const read = () =>
+    Promise.resolve({ status: 200, headers: new Headers(), body: new Uint8Array(bytes) });
+  return { id, name: id, kind: "bytes", read };
+}

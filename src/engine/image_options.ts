@@ -1,0 +1,65 @@
+import type { Rect } from "../imaging/bitmap.ts";
+import type { Fit } from "../imaging/recipe.ts";
+
+/** What a crop keeps, and where padding leaves the picture. */
+export type Gravity =
+  | "center"
+  | "top"
+  | "right"
+  | "bottom"
+  | "left"
+  | "top-left"
+  | "top-right"
+  | "bottom-left"
+  | "bottom-right"
+  | "auto"
+  | { readonly x: number; readonly y: number };
+
+/** An output format: a built-in one, or that of a codec which the engine was given. */
+export type Format =
+  | "auto"
+  | "jpeg"
+  | "jpg"
+  | "png"
+  | "webp"
+  | "gif"
+  | "avif"
+  | (string & Record<never, never>);
+
+/** How an image should look. A URL can say all of this too. */
+export interface ImageOptions {
+  /** The box's width, from 1 to 8192. */
+  readonly width?: number;
+  /** The box's height, from 1 to 8192. */
+  readonly height?: number;
+  /** Multiplies `width` and `height`. Above 0 and up to 5. */
+  readonly dpr?: number;
+  /** How the image meets the box. By default `scale-down`: inside it, never enlarged. */
+  readonly fit?: Fit;
+  /** A side, a corner, `auto` for the busiest part, or a focal point from 0 to 1 on each axis. */
+  readonly gravity?: Gravity;
+  /** By default `auto`, which suits the format to the image. */
+  readonly format?: Format;
+  /** From 1 to 100. By default 80 for JPEG and WebP. */
+  readonly quality?: number;
+  /** A hex colour of 3, 4, 6 or 8 digits, for padding and for transparency in a JPEG. */
+  readonly background?: string;
+  /** The part of the upright original to keep, in its pixels. */
+  readonly rect?: Rect;
+  /** Degrees clockwise. `width` and `height` refer to the rotated image. */
+  readonly rotate?: 0 | 90 | 180 | 270;
+  /** Mirrors the rotated image: `h` left to right, `v` top to bottom. */
+  readonly flip?: "h" | "v" | "hv";
+  /** A Gaussian blur's sigma in output pixels, up to 250. */
+  readonly blur?: number;
+  /** The strength of an unsharp mask, up to 10. */
+  readonly sharpen?: number;
+  /** Removes the colour. */
+  readonly grayscale?: boolean;
+  /** Rounds the corners by this many output pixels. `max` cuts a circle. */
+  readonly radius?: number | "max";
+  /** `false` takes the first frame of an animation. */
+  readonly animated?: boolean;
+  /** A version of the original. A new value starts from the source again. */
+  readonly signature?: string;
+}

@@ -1,0 +1,80 @@
+import type { Bitmap } from "../imaging/bitmap.ts";
+import type { ResourceCache } from "../memory/resource_cache.ts";
+import type { Tier } from "./monitor.ts";
+import type { Delivery, Resource } from "./resource.ts";
+
+/** A hold on a result, which keeps it from being evicted. End it with `release` or `using`. */
+export interface Lease extends Disposable {
+  /** The width in pixels. */
+  readonly width: number;
+  /** The height in pixels, of one frame. */
+  readonly height: number;
+  /** The tier that answered. */
+  readonly from: Tier;
+  /** Ends the hold. A second call does nothing, and a forgotten lease ends when it is collected. */
+  release(): void;
+}
+
+/** An image file. */
+export interface LoadedImage extends Lease {
+  /** The file. Other callers share it, so do not change it. It stays valid after `release`. */
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  /** Its media type, such as `image/webp`. */
+  readonly contentType: string;
+  /** A strong HTTP entity tag for the bytes, with its quotes. */
+  readonly etag: string;
+}
+
+/** An image's pixels. */
+export interface LoadedBitmap extends Lease, Bitmap {
+  /** RGBA rows. Other callers share them, and after `release` the engine reuses their memory. */
+  readonly data: Uint8Array<ArrayBuffer>;
+}
+
+class Hold implements Lease {
+  readonly width: number;
+  readonly height: number;
+  readonly from: Tier;
+  readonly #memory: ResourceCache<Resource>;
+  #resource: Resource | undefined;
+
+  constructor(memory: ResourceCache<Resource>, { resource, from }: Delivery) {
+    this.width = resource.width;
+    this.height = resource.height;
+    this.from = from;
+    this.#memory = memory;
+    this.#resource = resource;
+    memory.hold(resource, this);
+  }
+
+  release(): void {
+    if (this.#resource) this.#memory.release(this.#resource, this);
+    this.#resource = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    this.release();
+  }
+}
+
+export class ImageLease extends Hold implements LoadedImage {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly contentType: string;
+  readonly etag: string;
+
+  constructor(memory: ResourceCache<Resource>, delivery: Delivery) {
+    super(memory, delivery);
+    this.bytes = delivery.resource.bytes as Uint8Array<ArrayBuffer>;
+    this.contentType = delivery.resource.contentType;
+    this.etag = `"${delivery.resource.etag}"`;
+  }
+}
+
+export class BitmapLease extends Hold implements LoadedBitmap {
+  readonly data: Uint8Array<ArrayBuffer>;
+
+  constructor(memory: ResourceCache<Resource>, delivery: Delivery) {
+    super(memory, delivery);
+    this.data = delivery.resource.bytes as Uint8Array<ArrayBuffer>;
+  }
+}

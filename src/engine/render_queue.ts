@@ -1,0 +1,96 @@
+import { GlissadeError, toGlissadeError } from "../errors.ts";
+import type { Imaging, Rendered } from "../imaging/imaging.ts";
+import type { Recipe } from "../imaging/recipe.ts";
+import type { Settings } from "./settings.ts";
+import { Queue } from "./work/queue.ts";
+import { Task } from "./work/task.ts";
+import type { Waiter } from "./work/waiter.ts";
+
+/** Every member of a batch waits for the slowest, so batches stay small. */
+const MAX_BATCH = 8;
+
+/** Recipes for one original that will share a decode. */
+interface Batch {
+  readonly task: Task<(Rendered | GlissadeError)[]>;
+  readonly recipes: Recipe[];
+  memory: number;
+}
+
+/** Admits pixel work by priority and estimated memory, and batches the sizes of one original. */
+export class RenderQueue {
+  readonly queue: Queue;
+  readonly #imaging: Imaging;
+  readonly #settings: Settings;
+  readonly #now: () => number;
+  readonly #onRelief: () => void;
+  /** The batches that have not started, and so can still grow. */
+  readonly #gathering = new Map<string, Batch>();
+  #waitingBytes = 0;
+
+  /** `onRelief` is called whenever `backlogged` may have turned false. */
+  constructor(imaging: Imaging, settings: Settings, now: () => number, onRelief: () => void) {
+    this.#imaging = imaging;
+    this.#settings = settings;
+    this.#now = now;
+    this.#onRelief = onRelief;
+    this.queue = new Queue({
+      name: "images",
+      concurrency: Math.max(1, settings.workers),
+      capacity: settings.limits.maxMemory,
+      maxWaiting: settings.limits.maxQueue,
+      now,
+    });
+  }
+
+  /** True while so many originals wait here that no more should be read into memory. */
+  get backlogged(): boolean {
+    return this.#waitingBytes > this.#settings.limits.maxMemory / 8;
+  }
+
+  /** Calls with the same `key` promise the same `source` bytes. */
+  async render(key: string, source: Uint8Array, recipe: Recipe, waiter: Waiter): Promise<Rendered> {
+    try {
+      const memory = await this.#imaging.estimate(source, recipe);
+      waiter.throwIfCancelled();
+      const batch = this.#batchWithRoom(key, memory) ?? this.#startBatch(key, source, waiter);
+      const index = batch.recipes.push(recipe) - 1;
+      batch.memory += memory;
+      const result = await batch.task.wait(waiter, (results) => results[index]);
+      if (result instanceof GlissadeError) throw result;
+      return result;
+    } catch (error) {
+      throw toGlissadeError(error, "internal", "The image could not be processed");
+    }
+  }
+
+  #batchWithRoom(key: string, memory: number): Batch | undefined {
+    const batch = this.#gathering.get(key);
+    if (!batch || batch.recipes.length >= MAX_BATCH || batch.task.deadline <= this.#now()) return;
+    return batch.memory + memory <= this.#settings.limits.maxMemory ? batch : undefined;
+  }
+
+  #startBatch(key: string, source: Uint8Array, starter: Waiter): Batch {
+    const task: Batch["task"] = new Task(starter, this.#now() + this.#settings.timeouts.loadMs);
+    const batch: Batch = { task, recipes: [], memory: 0 };
+    let waitingBytes = source.length;
+    const stopGathering = (): void => {
+      if (this.#gathering.get(key) === batch) this.#gathering.delete(key);
+      this.#waitingBytes -= waitingBytes;
+      waitingBytes = 0;
+      this.#onRelief();
+    };
+    const render = async (): Promise<(Rendered | GlissadeError)[]> => {
+      // Pixel work on this thread blocks it, so let the answers that are ready go out first.
+      if (this.#settings.workers === 0) await new Promise((resolve) => setTimeout(resolve));
+      task.throwIfCancelled();
+      stopGathering();
+      return await this.#imaging.render(source, batch.recipes);
+    };
+    this.#gathering.set(key, batch);
+    this.#waitingBytes += waitingBytes;
+    task.defer(stopGathering);
+    // Jobs that shared a download arrive in the same tick: let them all join before weighing.
+    task.run(Promise.resolve().then(() => this.queue.run(task, render, () => batch.memory)));
+    return batch;
+  }
+}

@@ -1,0 +1,113 @@
+import { GlissadeError } from "../errors.ts";
+import type { Recipe, Transformation } from "../imaging/recipe.ts";
+import { checkOneOf, checkText } from "./checks.ts";
+import type { Format, ImageOptions } from "./image_options.ts";
+import { type Key, originalKey, variantKey } from "./keys.ts";
+import type { LoaderRequest, LoaderResponse } from "./loader.ts";
+import { STRATEGIES, type Strategy } from "./stages.ts";
+import type { WaitUntil } from "./work/waiter.ts";
+
+/** Which loads go first when they have to queue. */
+export type Priority = "low" | "normal" | "high" | "immediate";
+
+/** How one call waits. None of this is part of the image's identity. */
+export interface WaitOptions {
+  /** By default `normal`, and `low` for a preload. */
+  readonly priority?: Priority;
+  /** Ends this call. The work goes on for as long as any other call needs it. */
+  readonly signal?: AbortSignal;
+  /** On Workers, pass `(promise) => ctx.waitUntil(promise)`, so that work outlives the request. */
+  readonly waitUntil?: WaitUntil;
+}
+
+/** How a load finds its original, and which caches it uses. */
+export interface FetchOptions extends WaitOptions {
+  /** A version of the original. A new value starts from the source again. */
+  readonly signature?: string;
+  /** Stands for the source in every key: a stable identity for a URL that expires. */
+  readonly cacheKey?: string;
+  /** Sent to the origin. Loads with different headers never share an entry. */
+  readonly headers?: Readonly<Record<string, string>> | Headers;
+  /** What to keep in the disk cache. By default the engine's. */
+  readonly strategy?: Strategy;
+  /** Neither reads nor fills the memory cache. */
+  readonly skipMemoryCache?: boolean;
+  /** Fails with `not_cached` rather than ask the source. */
+  readonly onlyFromCache?: boolean;
+  /** Reads the source again, however fresh the cache is. Changed bytes replace every variant. */
+  readonly refresh?: boolean;
+}
+
+/** Everything that a load can be told. */
+export interface LoadOptions extends ImageOptions, FetchOptions {
+  /** The formats that `auto` may choose beyond JPEG, PNG and GIF, best first. By default none. */
+  readonly accept?: readonly Format[];
+  /** Your own pixel steps, run last and in order. */
+  readonly transformations?: readonly Transformation[];
+}
+
+/** An original that may be read, wherever it is. */
+export interface Source {
+  /** Its identity in keys. */
+  readonly id: string;
+  /** What the caller called it, for events. */
+  readonly name: string;
+  readonly kind: "remote" | "local" | "bytes";
+  readonly read: (request: LoaderRequest) => Promise<LoaderResponse>;
+}
+
+/** `revalidate` is the background half of stale-while-revalidate. */
+export type Mode = "normal" | "cache-only" | "revalidate" | "refresh";
+
+/** A load, validated and keyed. It can be used any number of times. */
+export interface LoadRequest {
+  readonly source: Source;
+  readonly headers: readonly [string, string][];
+  readonly recipe: Recipe;
+  readonly originalKey: Key;
+  readonly variantKey: Key;
+  readonly strategy: Strategy;
+  readonly skipMemoryCache: boolean;
+  readonly mode: Mode;
+}
+
+export const PRIORITIES: readonly Priority[] = ["low", "normal", "high", "immediate"];
+
+export function toRequest(
+  source: Source,
+  recipe: Recipe,
+  options: FetchOptions,
+  defaultStrategy: Strategy,
+): LoadRequest {
+  const headers = options.headers === undefined ? [] : toHeaderList(options.headers);
+  const signature = checkText("signature (v)", options.signature) ?? "";
+  const original = originalKey(sourceId(source, options.cacheKey), signature, headers);
+  checkOneOf("priority", options.priority, PRIORITIES);
+  if (options.refresh && options.onlyFromCache) {
+    throw new GlissadeError("bad_request", "Options refresh and onlyFromCache conflict");
+  }
+  return {
+    source,
+    headers,
+    recipe,
+    originalKey: original,
+    variantKey: variantKey(original, recipe),
+    strategy: checkOneOf("strategy", options.strategy, STRATEGIES) ?? defaultStrategy,
+    skipMemoryCache: options.skipMemoryCache ?? false,
+    mode: options.refresh ? "refresh" : options.onlyFromCache ? "cache-only" : "normal",
+  };
+}
+
+export function sourceId(source: Source, cacheKey: string | undefined): string {
+  if (checkText("cacheKey", cacheKey) !== "") return cacheKey ? `key:${cacheKey}` : source.id;
+  throw new GlissadeError("bad_request", "Option cacheKey must not be empty");
+}
+
+/** Sorted and in lower case, so that equal headers make equal keys. */
+function toHeaderList(headers: NonNullable<FetchOptions["headers"]>): [string, string][] {
+  try {
+    return [...new Headers(headers)];
+  } catch (cause) {
+    throw new GlissadeError("bad_request", "Option headers must be valid HTTP headers", { cause });
+  }
+}

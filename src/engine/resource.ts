@@ -1,0 +1,35 @@
+import type { Cacheable } from "../memory/resource_cache.ts";
+import type { Revision } from "./freshness.ts";
+import type { Tier } from "./monitor.ts";
+import type { VariantFacts } from "./storage/entry_format.ts";
+
+/** A finished variant in memory. */
+export interface Resource extends Cacheable, VariantFacts {
+  readonly bytes: Uint8Array;
+  /** The original that it was made from. A renewal replaces this in place. */
+  revision: Revision;
+  /** When to check that a shared store still has it, since another instance may purge it. */
+  recheckAt: number;
+}
+
+/** An original's bytes, with what its source said about them. */
+export interface Original {
+  readonly bytes: Uint8Array;
+  readonly revision: Revision;
+}
+
+/** Milliseconds that a job spent on each kind of waiting. */
+export interface Timings {
+  storage: number;
+  source: number;
+  render: number;
+}
+
+/** A result, and how it was come by. */
+export interface Delivery {
+  readonly resource: Resource;
+  readonly from: Tier;
+  /** True if a remote source was asked about something that was already held. */
+  readonly revalidated: boolean;
+  readonly timings?: Timings;
+}

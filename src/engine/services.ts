@@ -1,0 +1,18 @@
+import type { BufferPool } from "../memory/buffer_pool.ts";
+import type { ResourceCache } from "../memory/resource_cache.ts";
+import type { Monitor } from "./monitor.ts";
+import type { RenderQueue } from "./render_queue.ts";
+import type { Resource } from "./resource.ts";
+import type { Settings } from "./settings.ts";
+import type { Storage } from "./storage/storage.ts";
+
+/** The parts of one engine that its jobs work with. */
+export interface Services {
+  readonly settings: Settings;
+  readonly now: () => number;
+  readonly monitor: Monitor;
+  readonly memory: ResourceCache<Resource>;
+  readonly pool: BufferPool;
+  readonly storage: Storage | undefined;
+  readonly renders: RenderQueue;
+}

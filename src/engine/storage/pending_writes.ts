@@ -1,0 +1,94 @@
+import type { Key } from "../keys.ts";
+import { timeLimit } from "../work/time_limit.ts";
+import type { Entry } from "./entry_format.ts";
+
+/** Small entries count as this much, which bounds their number too. */
+const LEAST_WEIGHT = 32 * 1024;
+
+/** An entry on its way to the store. */
+export interface Write {
+  readonly key: Key;
+  readonly entry: Entry;
+  /** Set when its source is purged: it must not land, or must be taken back. */
+  revoked: boolean;
+}
+
+interface Progress {
+  readonly done: Promise<void>;
+  readonly weight: number;
+  readonly deadline: number;
+}
+
+/** The writes that have not landed yet, within a byte budget. */
+export class PendingWrites {
+  readonly #maxBytes: number;
+  readonly #timeoutMs: number;
+  readonly #now: () => number;
+  /** Oldest first. */
+  readonly #writes = new Map<Write, Progress>();
+  readonly #latest = new Map<string, Write>();
+  #bytes = 0;
+
+  constructor(maxBytes: number, timeoutMs: number, now: () => number) {
+    this.#maxBytes = maxBytes;
+    this.#timeoutMs = timeoutMs;
+    this.#now = now;
+  }
+
+  get stats(): { pendingWrites: number; pendingBytes: number } {
+    return { pendingWrites: this.#writes.size, pendingBytes: this.#bytes };
+  }
+
+  find(key: Key): Entry | undefined {
+    if (this.#writes.size === 0) return undefined;
+    this.#dropOverdue();
+    const write = this.#latest.get(key.text);
+    return write?.revoked ? undefined : write?.entry;
+  }
+
+  /** Starts `put`, which never rejects, or gives `undefined` if there is no room. */
+  add(key: Key, entry: Entry, put: (write: Write) => Promise<void>): Promise<void> | undefined {
+    this.#dropOverdue();
+    const weight = Math.max(entry.body.length, LEAST_WEIGHT);
+    // One write may overshoot, or an original larger than the budget would never be kept.
+    if (this.#bytes >= this.#maxBytes) return undefined;
+    const write = { key, entry, revoked: false };
+    const done = put(write).then(() => this.#remove(write));
+    this.#writes.set(write, { done, weight, deadline: this.#now() + this.#timeoutMs });
+    this.#latest.set(key.text, write);
+    this.#bytes += weight;
+    return done;
+  }
+
+  /** Revokes the writes of one source, or all, and waits until they have come to rest. */
+  revoke(source?: string): Promise<void> {
+    const writes = [...this.#writes.keys()]
+      .filter(({ key }) => source === undefined || key.source === source);
+    for (const write of writes) write.revoked = true;
+    return this.#settle(writes);
+  }
+
+  drain(): Promise<void> {
+    return this.#settle([...this.#writes.keys()]);
+  }
+
+  async #settle(writes: readonly Write[]): Promise<void> {
+    if (writes.length === 0) return;
+    const all = Promise.all(writes.map((write) => this.#writes.get(write)!.done));
+    await timeLimit(all, this.#timeoutMs, () => new Error("Writes are overdue")).catch(() => {});
+  }
+
+  /** On Workers a write dies silently with its request. */
+  #dropOverdue(): void {
+    for (const [write, { deadline }] of this.#writes) {
+      if (deadline > this.#now()) return;
+      this.#remove(write);
+    }
+  }
+
+  #remove(write: Write): void {
+    this.#bytes -= this.#writes.get(write)?.weight ?? 0;
+    this.#writes.delete(write);
+    if (this.#latest.get(write.key.text) === write) this.#latest.delete(write.key.text);
+  }
+}

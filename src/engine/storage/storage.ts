@@ -1,0 +1,157 @@
+import { Lru } from "../../memory/lru.ts";
+import type { DiskCache } from "../disk_cache.ts";
+import { type Key, purgeKey, storedSource } from "../keys.ts";
+import type { Monitor } from "../monitor.ts";
+import type { Settings } from "../settings.ts";
+import type { WaitUntil } from "../work/waiter.ts";
+import { decodeEntry, encodeEntry, type Entry } from "./entry_format.ts";
+import { GuardedCache, StorageSkipped } from "./guarded_cache.ts";
+import { PendingWrites, type Write } from "./pending_writes.ts";
+
+const MAX_DELETIONS = 10_000;
+const EMPTY = new Uint8Array();
+
+/** Hides a source's stored entries from the start of their deletion until it has succeeded. */
+interface Deletion {
+  readonly done: Promise<void>;
+  /** From then on it counts as failed, and the next write tries it again. */
+  failedAt: number;
+}
+
+/** The engine's view of a disk cache: whole entries, written late, and ordered against purges. */
+export class Storage {
+  readonly #cache: GuardedCache;
+  readonly #pending: PendingWrites;
+  readonly #monitor: Monitor;
+  readonly #now: () => number;
+  readonly #deletions = new Lru<Deletion>(MAX_DELETIONS);
+  #clearing: Promise<void> | undefined;
+
+  constructor(
+    cache: DiskCache,
+    { limits, timeouts }: Settings,
+    monitor: Monitor,
+    now: () => number,
+  ) {
+    this.#cache = new GuardedCache(cache, timeouts.storageMs, monitor, now);
+    this.#pending = new PendingWrites(limits.maxPendingWriteBytes, this.#cache.writeTimeoutMs, now);
+    this.#monitor = monitor;
+    this.#now = now;
+  }
+
+  get shared(): boolean {
+    return this.#cache.shared;
+  }
+
+  get stats(): { failing: boolean; pendingWrites: number; pendingBytes: number } {
+    return { failing: this.#cache.failing, ...this.#pending.stats };
+  }
+
+  /** Rejects, after reporting it, if the store fails. A damaged entry is deleted first. */
+  async read(key: Key): Promise<Entry | undefined> {
+    const pending = this.#pending.find(key);
+    if (pending) return pending;
+    if (this.#clearing || this.#deletions.peek(key.source)) return undefined;
+    const stored = await key.stored();
+    const bytes = await this.#cache.get(stored);
+    try {
+      return bytes && decodeEntry(stored, bytes);
+    } catch (error) {
+      this.#monitor.storageError("get", error);
+      await this.delete(key);
+      throw error;
+    }
+  }
+
+  /** Writes in the background. Reads see the entry at once. */
+  write(key: Key, entry: Entry, waitUntil: WaitUntil | undefined): void {
+    const deletion = this.#deletions.peek(key.source);
+    if (deletion && deletion.failedAt <= this.#now()) this.forget(key.source, waitUntil);
+    // Taken now: a later deletion waits for this write, so this write must not wait for it.
+    const earlier = [this.#clearing, this.#deletions.peek(key.source)?.done];
+    const done = this.#pending.add(key, entry, (write) => this.#put(write, earlier));
+    if (done) waitUntil?.(done);
+    else this.#monitor.counts.droppedWrites++;
+  }
+
+  /** Removes one entry. It never rejects. */
+  async delete(key: Key): Promise<void> {
+    await this.#cache.delete(await key.stored()).catch(() => {});
+  }
+
+  /** Removes a source's entries in the background, because the source has replaced them. */
+  forget(source: string, waitUntil: WaitUntil | undefined): void {
+    const done = this.#deleteSource(source, false).catch(() => {});
+    waitUntil?.(done);
+  }
+
+  /** Removes a source's entries, and stops other instances from writing them back. */
+  purge(source: string): Promise<void> {
+    return this.#deleteSource(source, this.#cache.shared);
+  }
+
+  clear(): Promise<void> {
+    const clearing = this.#pending.revoke().then(() => this.#cache.clear()).finally(() => {
+      if (this.#clearing === clearing) this.#clearing = undefined;
+    });
+    return this.#clearing = clearing;
+  }
+
+  async close(): Promise<void> {
+    await this.#pending.drain();
+    await Promise.allSettled([this.#clearing, ...this.#deletions.values().map(({ done }) => done)]);
+    await this.#cache.close();
+  }
+
+  async #put(write: Write, earlier: readonly (Promise<void> | undefined)[]): Promise<void> {
+    try {
+      // A turn of the event loop, so that the caller has its answer first.
+      await Promise.all([...earlier, new Promise((resolve) => setTimeout(resolve))]);
+      const stored = await write.key.stored();
+      if (write.revoked) return;
+      await this.#cache.put(stored, encodeEntry(stored, write.entry), async () => {
+        if (write.revoked || await this.#purgedElsewhere(write)) await this.delete(write.key);
+      });
+    } catch (error) {
+      if (error instanceof StorageSkipped) this.#monitor.counts.droppedWrites++;
+    }
+  }
+
+  /**
+   * A purge marks and then deletes, and a writer writes and then looks for the mark. However the
+   * two interleave, one of them removes an entry that predates the purge.
+   */
+  async #purgedElsewhere({ key, entry }: Write): Promise<boolean> {
+    if (!this.#cache.shared) return false;
+    const mark = await this.read(purgeKey(key.source)).catch(() => undefined);
+    return mark !== undefined && mark.source.checkedAt > entry.source.checkedAt;
+  }
+
+  #deleteSource(source: string, mark: boolean): Promise<void> {
+    const run = async (): Promise<void> => {
+      const writes = this.#pending.revoke(source);
+      if (mark) await this.#markPurged(source);
+      await writes;
+      await this.#cache.deleteSource(await storedSource(source));
+    };
+    const deletion: Deletion = {
+      failedAt: this.#now() + 3 * this.#cache.writeTimeoutMs,
+      done: run().then(() => {
+        if (this.#deletions.peek(source) === deletion) this.#deletions.delete(source);
+      }, (error) => {
+        deletion.failedAt = 0;
+        throw error;
+      }),
+    };
+    this.#deletions.set(source, deletion);
+    return deletion.done;
+  }
+
+  /** The mark only closes a race, so a store too full to take it can still be purged. */
+  async #markPurged(source: string): Promise<void> {
+    const mark = { source: { digest: "", checkedAt: this.#now(), headers: {} }, body: EMPTY };
+    const stored = await purgeKey(source).stored();
+    await this.#cache.put(stored, encodeEntry(stored, mark), () => Promise.resolve())
+      .catch(() => {});
+  }
+}
