@@ -1,0 +1,99 @@
+import type { Resolver } from "../engine/core.ts";
+import type { Loader } from "../engine/loader.ts";
+import type { Source } from "../engine/request.ts";
+import { GlissadeError, invalidOption } from "../errors.ts";
+import { AllowList } from "./allow_list.ts";
+import { fetchAllowed, type Transport } from "./http.ts";
+
+/** Where originals come from. */
+export interface SourceOptions {
+  /** Where paths lead: a base URL, or a loader such as `folder()`, `r2Source()` or your own. */
+  readonly source?: Loader | URL | string;
+  /**
+   * The origins that may be fetched, such as `https://example.com/photos` or
+   * `https://*.example.com`. `*` is every public origin. Without this list the route fetches no
+   * URL, and `load` any public one. A private host needs an entry that names it exactly.
+   */
+  readonly allow?: readonly string[];
+}
+
+export function createResolver({ source, allow }: SourceOptions, transport: Transport): Resolver {
+  if (allow !== undefined && !Array.isArray(allow)) throw invalidOption("allow", "an array", allow);
+  const home = typeof source === "string" || source instanceof URL
+    ? toBaseUrl(String(source))
+    : source && checkLoader(source);
+  const entries = [...allow ?? [], ...home instanceof URL ? [home.href] : []];
+  const listed = new AllowList(entries);
+  const forProgram = allow ? listed : new AllowList([...entries, "*"]);
+
+  const fromUrl = (url: URL, name: string, allowList: AllowList): Source => {
+    allowList.check(url);
+    const read: Source["read"] = (request) => fetchAllowed(url, request, allowList, transport);
+    return { id: `url:${url.href}`, name, kind: "remote", read };
+  };
+
+  return (name, askedBy) => {
+    if (/^[a-z][a-z\d+.-]*:\/\//i.test(name)) {
+      return fromUrl(toUrl(name), name, askedBy === "program" ? forProgram : listed);
+    }
+    const segments = toSegments(name);
+    if (!home) throw new GlissadeError("not_found", "No source is configured for paths");
+    if (home instanceof URL) {
+      return fromUrl(new URL(home.href + segments.map(escapeSegment).join("/")), name, listed);
+    }
+    const path = segments.join("/");
+    return {
+      id: `path:${JSON.stringify(home.id)}/${path}`,
+      name,
+      kind: home.local ? "local" : "remote",
+      read: (request) => home.load(path, request),
+    };
+  };
+}
+
+function toUrl(text: string): URL {
+  let url: URL;
+  try {
+    url = new URL(text);
+  } catch {
+    throw new GlissadeError("bad_request", "The image's url is not a valid URL");
+  }
+  if (url.protocol !== "https:" && url.protocol !== "http:") {
+    throw new GlissadeError("bad_request", "The image's url must begin with http:// or https://");
+  }
+  if (url.username || url.password) {
+    throw new GlissadeError("bad_request", "The image's url must not hold a user or password");
+  }
+  if (text.includes("#")) url.hash = "";
+  return url;
+}
+
+function toSegments(path: string): string[] {
+  const segments = path.split("/").filter((segment) => segment !== "" && segment !== ".");
+  // A backslash separates folders on Windows, and a lone surrogate cannot be encoded.
+  if (segments.includes("..") || /[\\\0\p{Surrogate}]/u.test(path)) {
+    const message = 'The image\'s path must not hold "..", a backslash or an invalid character';
+    throw new GlissadeError("bad_request", message);
+  }
+  if (segments.length === 0) {
+    throw new GlissadeError("bad_request", "The request names no image: give a path or a url");
+  }
+  return segments;
+}
+
+/** Leaves alone what browsers do, so that a path and its URL name one image. */
+function escapeSegment(segment: string): string {
+  return segment.replace(/[^@,=:]+/gu, encodeURIComponent);
+}
+
+function toBaseUrl(text: string): URL {
+  if (!/^https?:\/\/[^?#]+$/i.test(text) || !URL.canParse(text)) {
+    throw invalidOption("source", "a base URL without a query, or a loader such as folder()", text);
+  }
+  return toUrl(text.replace(/\/*$/, "/"));
+}
+
+function checkLoader(loader: Loader): Loader {
+  if (typeof loader.id === "string" && typeof loader.load === "function") return loader;
+  throw new GlissadeError("bad_request", "Option source must have an id and a load function");
+}
