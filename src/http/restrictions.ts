@@ -1,0 +1,55 @@
+import type { ImageOptions } from "../engine/image_options.ts";
+import { GlissadeError, invalidOption } from "../errors.ts";
+import { urlNameOf, type UrlOptions } from "./parameters.ts";
+
+/**
+ * Bounds the variants that visitors can ask for. Giving `presets`, `widths` or `heights` closes the
+ * route: a URL may then use only what is listed here, and `format`.
+ */
+export interface Restrictions {
+  /** Named options, asked for with `preset=NAME`. A URL's own options override them. */
+  readonly presets?: Readonly<Record<string, ImageOptions>>;
+  /** The widths that a URL may ask for, after `dpr`. */
+  readonly widths?: readonly number[];
+  /** The heights that a URL may ask for, after `dpr`. Listing any also allows `fit`. */
+  readonly heights?: readonly number[];
+  /** The qualities that a URL may ask for. */
+  readonly qualities?: readonly number[];
+}
+
+/** Checks a URL's options against the restrictions, and fills in its preset. */
+export function restrict({ preset, ...own }: UrlOptions, rules: Restrictions): ImageOptions {
+  const { presets, widths, heights, qualities } = rules;
+  const base = preset === undefined ? {} : findPreset(preset, presets ?? {});
+  const options = { ...base, ...own };
+  if (presets || widths || heights) {
+    const open = { format: true, width: widths, height: heights, fit: heights, quality: qualities };
+    const allowed: Record<string, unknown> = { ...open, dpr: widths ?? heights };
+    const refused = (Object.keys(own) as (keyof ImageOptions)[]).find((name) => !allowed[name]);
+    if (refused) {
+      throw new GlissadeError("bad_request", `Option ${urlNameOf(refused)} is not allowed here`);
+    }
+    for (const [side, listed] of [["width", widths], ["height", heights]] as const) {
+      const length = options[side];
+      if (length === undefined || (own[side] === undefined && own.dpr === undefined)) continue;
+      checkListed(urlNameOf(side), Math.round(length * (options.dpr ?? 1)), listed ?? []);
+    }
+  }
+  if (qualities && own.quality !== undefined) checkListed("q", own.quality, qualities);
+  return options;
+}
+
+function findPreset(name: string, presets: Readonly<Record<string, ImageOptions>>): ImageOptions {
+  const names = Object.keys(presets);
+  const found = names.find((candidate) => candidate.toLowerCase() === name);
+  if (found === undefined) throw invalidOption("preset", oneOf(names), name);
+  return presets[found];
+}
+
+function checkListed(name: string, value: number, listed: readonly number[]): void {
+  if (!listed.includes(value)) throw invalidOption(name, oneOf(listed), value);
+}
+
+function oneOf(choices: readonly unknown[]): string {
+  return choices.length > 0 ? `one of ${choices.join(", ")}` : "left out on this route";
+}
