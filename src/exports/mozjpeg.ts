@@ -1,0 +1,23 @@
+/**
+ * Writes the smallest JPEGs, several times more slowly than the built-in encoder.
+ *
+ * @example
+ * ```ts
+ * import { createEngine } from "@glissade/images";
+ * import { mozjpeg } from "@glissade/images/mozjpeg";
+ *
+ * await using engine = createEngine({ codecs: [mozjpeg()] });
+ * ```
+ *
+ * @module
+ */
+
+import type { Codec } from "../imaging/codec.ts";
+import { createMozjpegCodec } from "../imaging/codecs/jpeg/mozjpeg.ts";
+import { loadWasm } from "../runtime/load_wasm.ts";
+import { portable } from "../runtime/threads/portable.ts";
+
+/** Makes the codec, for an engine's `codecs`. */
+export function mozjpeg(): Codec {
+  return portable(createMozjpegCodec(loadWasm), { name: "mozjpeg" });
+}

@@ -1,0 +1,24 @@
+/**
+ * The engine for Cloudflare Workers: the same interface as the main entry point, with WASM that the
+ * bundler supplies and with defaults that fit a 128 MB isolate.
+ *
+ * @module
+ */
+
+import type { Engine } from "../../engine/engine.ts";
+import { ISOLATE_DEFAULTS } from "../../engine/settings.ts";
+import { assemble, type EngineOptions } from "../../runtime/assemble.ts";
+import { loadWasm } from "../../runtime/wasm_workerd.js";
+import { fetchTransport } from "../../sources/http.ts";
+
+export * from "../common.ts";
+
+/** Makes an engine. Keep one for the isolate's life, so that requests share its memory. */
+export function createEngine(options: EngineOptions = {}): Engine {
+  return assemble(options, {
+    defaults: ISOLATE_DEFAULTS,
+    wasm: loadWasm,
+    transport: fetchTransport,
+    now: () => Date.now(),
+  });
+}

@@ -1,0 +1,14 @@
+/**
+ * Writes the smallest JPEGs, several times more slowly than the built-in encoder. For Cloudflare Workers.
+ *
+ * @module
+ */
+
+import type { Codec } from "../../imaging/codec.ts";
+import { createMozjpegCodec } from "../../imaging/codecs/jpeg/mozjpeg.ts";
+import { loadWasm } from "../../runtime/wasm_workerd_mozjpeg.js";
+
+/** Makes the codec, for an engine's `codecs`. */
+export function mozjpeg(): Codec {
+  return createMozjpegCodec(loadWasm);
+}

@@ -1,0 +1,14 @@
+/**
+ * Reads TIFF. For Cloudflare Workers.
+ *
+ * @module
+ */
+
+import type { Codec } from "../../imaging/codec.ts";
+import { createTiffCodec } from "../../imaging/codecs/tiff/tiff.ts";
+import { loadWasm } from "../../runtime/wasm_workerd.js";
+
+/** Makes the codec, for an engine's `codecs`. */
+export function tiff(): Codec {
+  return createTiffCodec(loadWasm);
+}

@@ -1,0 +1,47 @@
+import { Core } from "../engine/core.ts";
+import type { DiskCache } from "../engine/disk_cache.ts";
+import type { Engine } from "../engine/engine.ts";
+import { Facade } from "../engine/facade.ts";
+import type { EngineEvent } from "../engine/monitor.ts";
+import { type Settings, toSettings, type Tuning } from "../engine/settings.ts";
+import type { Codec } from "../imaging/codec.ts";
+import type { Imaging } from "../imaging/imaging.ts";
+import { createPipeline, outputFormats } from "../imaging/pipeline.ts";
+import type { WasmLoader } from "../imaging/wasm.ts";
+import { BufferPool } from "../memory/buffer_pool.ts";
+import type { Transport } from "../sources/http.ts";
+import { createResolver, type SourceOptions } from "../sources/resolve.ts";
+
+/** How an engine is set up. Everything is optional. */
+export interface EngineOptions extends SourceOptions, Tuning {
+  /** Where originals and variants outlive the process. Without one, only memory caches. */
+  readonly diskCache?: DiskCache;
+  /** Codecs beyond the built-in ones, such as `avif()`, `tiff()`, `svg()` or your own. */
+  readonly codecs?: readonly Codec[];
+  /** Hears of loads, purges and errors, including those that no caller sees. */
+  readonly onEvent?: (event: EngineEvent) => unknown;
+}
+
+/** What differs from one runtime to the next. */
+export interface Runtime {
+  readonly defaults: Settings;
+  readonly wasm: WasmLoader;
+  readonly transport: Transport;
+  readonly now: () => number;
+  /** Moves pixel work to other threads, where the runtime has any. */
+  readonly threads?: (inline: Imaging, settings: Settings, codecs: readonly Codec[]) => Imaging;
+}
+
+export function assemble(options: EngineOptions, runtime: Runtime): Engine {
+  const { codecs = [], diskCache, onEvent } = options;
+  const { defaults, wasm, transport, now, threads } = runtime;
+  const settings = toSettings(threads ? options : { ...options, workers: 0 }, defaults);
+  const pool = new BufferPool(settings.poolBytes);
+  const inline = createPipeline({ wasm, buffers: pool, limits: settings.limits, codecs });
+  const imaging = threads && settings.workers > 0 ? threads(inline, settings, codecs) : inline;
+  const resolve = createResolver(options, transport);
+  const formats = outputFormats(codecs);
+  return new Facade(
+    new Core({ settings, now, resolve, imaging, formats, pool, diskCache, onEvent }),
+  );
+}

@@ -1,0 +1,14 @@
+import { SERVER_DEFAULTS } from "../engine/settings.ts";
+import type { Runtime } from "./assemble.ts";
+import { loadWasm } from "./load_wasm.ts";
+import { nodeTransport } from "./node_transport.ts";
+import { ThreadPool } from "./threads/pool.ts";
+
+/** Deno, Node and Bun. */
+export const SERVER: Runtime = {
+  defaults: SERVER_DEFAULTS,
+  wasm: loadWasm,
+  transport: nodeTransport(),
+  now: () => Date.now(),
+  threads: (inline, settings, codecs) => new ThreadPool(inline, settings, codecs),
+};

@@ -1,0 +1,69 @@
+import type { Settings } from "../../engine/settings.ts";
+import type { GlissadeError } from "../../errors.ts";
+import type { Codec } from "../../imaging/codec.ts";
+import type { Imaging, Rendered } from "../../imaging/imaging.ts";
+import type { Recipe } from "../../imaging/recipe.ts";
+import { recipeOf } from "./portable.ts";
+import { Thread } from "./thread.ts";
+
+/** What `auto` may choose whatever the client accepts. */
+const FALLBACK_FORMATS = ["jpeg", "png", "gif"];
+
+/**
+ * Pixel work on other threads. They start on demand, and the engine's queue bounds their number.
+ * Work that needs a user's own function stays on the calling thread.
+ */
+export class ThreadPool implements Imaging {
+  readonly #inline: Imaging;
+  readonly #ownCodecs: readonly Codec[];
+  readonly #spawn: () => Thread;
+  readonly #timeoutMs: number;
+  /** The most recently used last: its code and its caches are the warmest. */
+  #idle: Thread[] = [];
+
+  constructor(inline: Imaging, settings: Settings, codecs: readonly Codec[], script?: string) {
+    const { limits, poolBytes, timeouts } = settings;
+    const setup = { limits, poolBytes, codecs: codecs.flatMap((codec) => recipeOf(codec) ?? []) };
+    this.#inline = inline;
+    this.#ownCodecs = codecs.filter((codec) => !recipeOf(codec));
+    this.#spawn = () => new Thread(setup, script);
+    this.#timeoutMs = timeouts.loadMs;
+  }
+
+  estimate(source: Uint8Array, recipe: Recipe): number | Promise<number> {
+    return this.#inline.estimate(source, recipe);
+  }
+
+  async render(
+    source: Uint8Array,
+    recipes: readonly Recipe[],
+  ): Promise<(Rendered | GlissadeError)[]> {
+    if (recipes.some((recipe) => this.#needsOwnCode(source, recipe))) {
+      return await this.#inline.render(source, recipes);
+    }
+    const idle = this.#idle;
+    let thread = idle.pop();
+    while (!thread?.alive) thread = idle.pop() ?? this.#spawn();
+    try {
+      return await thread.render({ source, recipes }, this.#timeoutMs);
+    } finally {
+      // A trim in the meantime has replaced the list, and meant this thread too.
+      if (idle === this.#idle) idle.push(thread);
+      else thread.stop();
+    }
+  }
+
+  trim(): void {
+    for (const thread of this.#idle) thread.stop();
+    this.#idle = [];
+    this.#inline.trim();
+  }
+
+  #needsOwnCode(source: Uint8Array, { transformations, format, accept }: Recipe): boolean {
+    const candidates = format === "auto" ? [...accept, ...FALLBACK_FORMATS] : [format];
+    return transformations.length > 0 ||
+      this.#ownCodecs.some((codec) =>
+        (codec.encode && candidates.includes(codec.format)) || codec.open?.(source)
+      );
+  }
+}

@@ -1,0 +1,20 @@
+import type { Codec } from "../../imaging/codec.ts";
+
+/** How another thread makes one of the package's own codecs again. */
+export interface CodecRecipe {
+  readonly name: "avif" | "mozjpeg" | "svg" | "tiff";
+  readonly options?: object;
+}
+
+const recipes = new WeakMap<Codec, CodecRecipe>();
+
+/** Marks a codec as one that a worker thread can make for itself. */
+export function portable(codec: Codec, recipe: CodecRecipe): Codec {
+  recipes.set(codec, recipe);
+  return codec;
+}
+
+/** Absent for users' codecs: functions cannot be sent to a thread. */
+export function recipeOf(codec: Codec): CodecRecipe | undefined {
+  return recipes.get(codec);
+}

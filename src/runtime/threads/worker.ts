@@ -1,0 +1,72 @@
+// The script of a worker thread. Other modules import only its types.
+
+import { parentPort, workerData } from "node:worker_threads";
+import { type ErrorCode, GlissadeError, toGlissadeError } from "../../errors.ts";
+import type { Codec } from "../../imaging/codec.ts";
+import type { ImageLimits, Imaging, Rendered } from "../../imaging/imaging.ts";
+import { createPipeline } from "../../imaging/pipeline.ts";
+import type { Recipe } from "../../imaging/recipe.ts";
+import { BufferPool } from "../../memory/buffer_pool.ts";
+import { loadWasm } from "../load_wasm.ts";
+import type { CodecRecipe } from "./portable.ts";
+
+export interface Setup {
+  readonly limits: ImageLimits;
+  readonly poolBytes: number;
+  readonly codecs: readonly CodecRecipe[];
+}
+
+export interface Order {
+  readonly source: Uint8Array;
+  readonly recipes: readonly Recipe[];
+}
+
+/** An error in a form that survives the trip between threads. */
+export interface Failure {
+  readonly code: ErrorCode;
+  readonly message: string;
+  readonly cause?: string;
+}
+
+export type Reply = (Rendered | Failure)[] | Failure;
+
+async function toCodec({ name, options }: CodecRecipe): Promise<Codec> {
+  switch (name) {
+    case "avif":
+      return (await import("../../imaging/codecs/avif/avif.ts")).createAvifCodec(loadWasm);
+    case "mozjpeg":
+      return (await import("../../imaging/codecs/jpeg/mozjpeg.ts")).createMozjpegCodec(loadWasm);
+    case "svg":
+      return (await import("../../imaging/codecs/svg/svg.ts")).createSvgCodec(loadWasm, options);
+    case "tiff":
+      return (await import("../../imaging/codecs/tiff/tiff.ts")).createTiffCodec(loadWasm);
+  }
+}
+
+async function start({ limits, poolBytes, codecs }: Setup): Promise<Imaging> {
+  const buffers = new BufferPool(poolBytes);
+  const made = await Promise.all(codecs.map(toCodec));
+  return createPipeline({ wasm: loadWasm, buffers, limits, codecs: made });
+}
+
+function toFailure(error: unknown): Failure {
+  const { code, message, cause } = toGlissadeError(
+    error,
+    "internal",
+    "The image could not be made",
+  );
+  return { code, message, cause: cause instanceof Error ? cause.stack : cause?.toString() };
+}
+
+let pipeline: Promise<Imaging> | undefined;
+
+parentPort?.on("message", async ({ source, recipes }: Order) => {
+  try {
+    const results = await (await (pipeline ??= start(workerData))).render(source, recipes);
+    const reply = results.map((one) => one instanceof GlissadeError ? toFailure(one) : one);
+    const buffers = new Set(reply.flatMap((one) => "bytes" in one ? [one.bytes.buffer] : []));
+    parentPort!.postMessage(reply, [...buffers] as ArrayBuffer[]);
+  } catch (error) {
+    parentPort!.postMessage(toFailure(error));
+  }
+});
