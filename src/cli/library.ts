@@ -1,0 +1,58 @@
+import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { s3Source } from "../../storage_adapters/s3/mod.ts";
+import type { Loader } from "../engine/loader.ts";
+import { folder } from "../runtime/folder.ts";
+import { UsageError } from "./command.ts";
+import { sampleLibrary } from "./samples.ts";
+import { s3Options } from "./storage.ts";
+
+const IMAGE_NAME = /\.(jpe?g|jfif|a?png|webp|gif|avif|tiff?|bmp|ico|svg)$/i;
+
+/** The originals that a command works on. */
+export interface Library {
+  readonly description: string;
+  readonly source: Loader | string;
+  /** The paths of its images, where they can be listed. */
+  list(): AsyncIterable<string> | Iterable<string>;
+  /** The bytes of a listed image. */
+  sizeOf(path: string): Promise<number | undefined>;
+}
+
+/** `place` is a folder, a base URL or `s3://bucket/prefix`. Without one there are samples. */
+export async function openLibrary(place: string | undefined): Promise<Library> {
+  if (place === undefined) return sampleLibrary();
+  const unlisted = { description: place, list: () => [], sizeOf: () => Promise.resolve(undefined) };
+  if (/^https?:\/\//i.test(place)) return { ...unlisted, source: place };
+  const [, bucket, prefix] = /^s3:\/\/([^/]+)\/?(.*?)\/?$/.exec(place) ?? [];
+  if (bucket) {
+    return {
+      ...unlisted,
+      source: s3Source({ ...s3Options(bucket), prefix: prefix && `${prefix}/` }),
+    };
+  }
+  if (!await isFolder(place)) throw new UsageError(`There is no folder ${JSON.stringify(place)}`);
+  return {
+    description: place,
+    source: folder(place),
+    list: () => walk(place, ""),
+    sizeOf: (path) => stat(join(place, path)).then(({ size }) => size, () => undefined),
+  };
+}
+
+export function isFolder(path: string): Promise<boolean> {
+  return stat(path).then((info) => info.isDirectory(), () => false);
+}
+
+/** A folder's own images come before those of its subfolders. Hidden names are left out. */
+async function* walk(root: string, prefix: string): AsyncGenerator<string> {
+  const entries = (await readdir(join(root, prefix), { withFileTypes: true }).catch(() => []))
+    .filter(({ name }) => !name.startsWith("."))
+    .sort((a, b) => a.name < b.name ? -1 : 1);
+  for (const entry of entries) {
+    if (!entry.isDirectory() && IMAGE_NAME.test(entry.name)) yield prefix + entry.name;
+  }
+  for (const entry of entries) {
+    if (entry.isDirectory()) yield* walk(root, `${prefix}${entry.name}/`);
+  }
+}

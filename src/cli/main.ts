@@ -1,0 +1,52 @@
+/**
+ * The `glissade` command: `serve`, `warm`, `sign` and `inspect`.
+ *
+ * @module
+ */
+
+import process from "node:process";
+import { GlissadeError } from "../errors.ts";
+import { Arguments, type Command, helpFor, UsageError } from "./command.ts";
+
+/** Loaded on demand, so that each command needs only its own permissions. */
+const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  serve: async () => (await import("./serve.ts")).serve,
+  warm: async () => (await import("./warm.ts")).warm,
+  sign: async () => (await import("./sign.ts")).sign,
+  inspect: async () => (await import("./inspect.ts")).inspect,
+};
+
+const HELP = `Usage: glissade COMMAND [options]
+
+  serve     Serve resized, cached images
+  warm      Make chosen sizes ahead of time
+  sign      Print a signed path
+  inspect   Show what a file cache holds
+
+Run glissade COMMAND --help for its options.`;
+
+/** Runs a command line, given without the program's name, and resolves to its exit code. */
+export async function main(argv: readonly string[]): Promise<number> {
+  const [name = "--help", ...rest] = argv;
+  if (["--help", "-h", "help"].includes(name)) return print(HELP);
+  if (!Object.hasOwn(COMMANDS, name)) {
+    console.error(`glissade: there is no command ${JSON.stringify(name)}\n\n${HELP}`);
+    return 2;
+  }
+  const command = await COMMANDS[name]();
+  if (rest.includes("--help") || rest.includes("-h")) return print(helpFor(name, command));
+  try {
+    return await command.run(new Arguments(rest, command.flags));
+  } catch (error) {
+    if (!(error instanceof UsageError || error instanceof GlissadeError)) throw error;
+    console.error(`glissade ${name}: ${error.message}`);
+    return 2;
+  }
+}
+
+function print(text: string): number {
+  console.log(text);
+  return 0;
+}
+
+if (import.meta.main) process.exit(await main(process.argv.slice(2)));

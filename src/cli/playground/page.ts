@@ -1,0 +1,97 @@
+const number = (label: string, name: string, attributes: string): string =>
+  `<label>${label}<input type="number" name="${name}" ${attributes}></label>`;
+
+/** The first choice is the route's default, and so stays out of the URL. */
+const choice = (label: string, name: string, choices: string): string =>
+  `<label>${label}<select name="${name}">${
+    choices.split(" ").map((text, i) => `<option value="${i ? text : ""}">${text}</option>`).join(
+      "",
+    )
+  }</select></label>`;
+
+const text = (label: string, name: string, example: string): string =>
+  `<label>${label}<input name="${name}" placeholder="${example}" spellcheck="false"></label>`;
+
+const figure = (id: string, label: string): string =>
+  `<div><dt>${label}</dt><dd id="${id}">–</dd></div>`;
+
+const snippet = (id: string, label: string, rows: number): string =>
+  `<div class="snippet"><label for="${id}">${label}</label>
+    <textarea id="${id}" rows="${rows}" readonly></textarea>
+    <button type="button" data-copies="${id}" aria-label="Copy the ${label}">Copy</button></div>`;
+
+export const PAGE: string = `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Glissade playground</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="/playground/style.css">
+<script type="module" src="/playground/script.js"></script>
+</head>
+<body>
+<header>
+  <h1>Glissade <span>playground</span></h1>
+  <dl aria-label="Cache figures">
+    ${figure("memory-hits", "Memory hits")}${figure("disk-hits", "Disk hits")}
+    ${figure("renders", "Variants made")}${figure("memory-bytes", "In memory")}
+  </dl>
+</header>
+<form id="options">
+  <fieldset><legend>Image</legend>
+    <div id="images"></div>
+    <p id="listing" hidden></p>
+    <label class="wide">Or a path or an allowed URL<input id="other" spellcheck="false"></label>
+  </fieldset>
+  <fieldset><legend>Size</legend>
+    ${number("Width", "w", 'min="1" max="8192" value="640"')}
+    ${number("Height", "h", 'min="1" max="8192" placeholder="auto"')}
+    ${number("Density", "dpr", 'min="0.5" max="5" step="0.5" placeholder="1"')}
+    ${choice("Fit", "fit", "scale-down contain cover crop pad squeeze")}
+    ${
+  choice(
+    "Gravity",
+    "gravity",
+    "center auto top right bottom left top-left top-right bottom-left bottom-right",
+  )
+}
+    ${text("Region", "rect", "x,y,w,h")}
+  </fieldset>
+  <fieldset><legend>Output</legend>
+    ${choice("Format", "format", "auto jpeg png webp avif gif")}
+    ${number("Quality", "q", 'min="1" max="100" placeholder="80"')}
+    ${text("Background", "bg", "ffffff")}
+  </fieldset>
+  <fieldset><legend>Effects</legend>
+    ${choice("Rotate", "rotate", "0 90 180 270")}
+    ${choice("Flip", "flip", "none h v hv")}
+    ${text("Radius", "radius", "0 or max")}
+    ${number("Blur", "blur", 'min="0" max="250" placeholder="0"')}
+    ${number("Sharpen", "sharpen", 'min="0" max="10" placeholder="0"')}
+    <div class="switches">
+      <label><input type="checkbox" name="grayscale" value="true">Grey</label>
+      <label><input type="checkbox" name="anim" value="false">Still</label>
+    </div>
+  </fieldset>
+</form>
+<main>
+  <p id="problem" role="alert" hidden></p>
+  <div class="pair">
+    <figure><div><img id="original" alt="The original"></div>
+      <figcaption><b>Original</b> <span id="original-facts"></span></figcaption></figure>
+    <figure><div><img id="result" alt="The result"></div>
+      <figcaption><b>Result</b> <span id="result-facts"></span></figcaption></figure>
+  </div>
+  <div class="outcome">
+    <dl aria-live="polite">
+      ${figure("saved", "Saved")}${figure("time", "Time")}${figure("tier", "Answered by")}
+    </dl>
+    <button type="button" id="again">Ask again</button>
+  </div>
+  ${snippet("url", "URL", 1)}
+  ${snippet("markup", "HTML", 4)}
+</main>
+</body>
+</html>
+`;

@@ -1,0 +1,81 @@
+export const STYLE: string = `
+:root {
+  color-scheme: light dark;
+  --page: #f6f5f2; --card: #fff; --ink: #1c1f2b; --soft: #5d6274; --line: #dcdad3;
+  --accent: #4646d8; --check: #efeee9; --bad: #b3261e;
+}
+@media (prefers-color-scheme: dark) {
+  :root {
+    --page: #14151c; --card: #1e202a; --ink: #ececf2; --soft: #a2a6b8; --line: #353847;
+    --accent: #a3a3ff; --check: #252733; --bad: #ffb4ab;
+  }
+}
+* { box-sizing: border-box; margin: 0; min-width: 0; }
+[hidden] { display: none !important; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
+body {
+  display: grid; grid-template-columns: 23rem 1fr; gap: 1.25rem 2rem; align-content: start;
+  max-width: 96rem; margin: auto; padding: 1.25rem 1.75rem 2rem;
+  background: var(--page); color: var(--ink); font: 15px/1.4 system-ui, sans-serif;
+}
+header {
+  grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: .75rem 2rem; align-items: center;
+  justify-content: space-between; padding-bottom: 1rem; border-bottom: 1px solid var(--line);
+}
+h1 { font-size: 1.5rem; letter-spacing: -.02em; }
+h1 span { color: var(--soft); font-weight: 400; }
+dl { display: flex; flex-wrap: wrap; gap: .5rem 2rem; }
+dt, label, figcaption span, #listing { color: var(--soft); font-size: .8rem; }
+dd { font-weight: 600; font-variant-numeric: tabular-nums; }
+
+form, main { display: grid; gap: 1.1rem; align-content: start; }
+fieldset { display: grid; grid-template-columns: repeat(3, 1fr); gap: .5rem; border: 0; padding: 0; }
+legend { padding: 0 0 .35rem; font-weight: 600; }
+label { display: grid; gap: .15rem; }
+.wide, #images, #listing { grid-column: 1 / -1; }
+input, select, textarea, button {
+  padding: .4rem .5rem; border: 1px solid var(--line); border-radius: 7px;
+  background: var(--card); color: var(--ink); font: inherit; font-size: .85rem;
+}
+input, select { width: 100%; height: 2.1rem; }
+button { padding-inline: .9rem; font-weight: 600; cursor: pointer; }
+button:hover { border-color: var(--accent); color: var(--accent); }
+.switches { display: grid; align-content: end; }
+.switches label { display: flex; gap: .4rem; align-items: center; }
+.switches input { width: auto; height: auto; accent-color: var(--accent); }
+
+#images {
+  display: grid; grid-template-columns: repeat(4, 1fr); gap: .5rem;
+  max-height: 14rem; margin: -.35rem; padding: .35rem; overflow-y: auto;
+}
+#images label { position: relative; cursor: pointer; }
+#images input { position: absolute; opacity: 0; pointer-events: none; }
+#images img { width: 100%; aspect-ratio: 1; border-radius: 8px; background: var(--check); object-fit: cover; }
+#images span { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; font-size: .72rem; }
+#images :checked + img { box-shadow: 0 0 0 2px var(--page), 0 0 0 4px var(--accent); }
+#images :focus-visible + img { outline: 2px solid var(--ink); outline-offset: 3px; }
+
+.pair { display: grid; grid-template-columns: 1fr 1fr; gap: 1rem; }
+figure, .outcome { border: 1px solid var(--line); border-radius: 12px; background: var(--card); }
+figure { overflow: hidden; }
+figure div {
+  display: flex; align-items: center; justify-content: center; height: 23rem;
+  background: repeating-conic-gradient(var(--check) 0 25%, var(--card) 0 50%) 0 0 / 18px 18px;
+}
+figure img { max-width: 100%; max-height: 100%; }
+figure img:not([src]) { display: none; }
+figcaption { padding: .6rem .9rem; border-top: 1px solid var(--line); }
+figcaption span { margin-left: .4rem; }
+.outcome { display: flex; gap: 1rem; align-items: center; justify-content: space-between; padding: .8rem 1.1rem; }
+.outcome dl { column-gap: 3rem; }
+.outcome dd { font-size: 1.3rem; }
+.outcome button { flex: none; }
+#saved { color: var(--accent); }
+#problem { padding: .6rem .9rem; border: 1px solid; border-radius: 10px; color: var(--bad); overflow-wrap: anywhere; }
+.snippet { display: grid; grid-template-columns: 1fr auto; gap: .15rem .5rem; align-items: start; }
+.snippet label { grid-column: 1 / -1; }
+textarea { font: .8rem/1.55 ui-monospace, monospace; resize: vertical; }
+
+@media (max-width: 60rem) { body { grid-template-columns: 1fr; padding: 1rem; } }
+@media (max-width: 36rem) { .pair { grid-template-columns: 1fr; } figure div { height: 15rem; } }
+`;
