@@ -36,3 +36,7 @@ export function errorCode(error: unknown): string | undefined {
 export function ignoreMissing(error: unknown): undefined {
   if (errorCode(error) !== "ENOENT") throw error;
 }
+
+export function isDiskFull(error: unknown): boolean {
+  return errorCode(error) === "ENOSPC" || errorCode(error) === "EDQUOT";
+}

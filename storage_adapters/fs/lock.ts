@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { sleep } from "../concurrency.ts";
-import { errorCode, ignoreMissing } from "./file_system.ts";
+import { errorCode, ignoreMissing, isDiskFull } from "./file_system.ts";
 import { type Holder, isRunning, parseHolder, thisHolder } from "./lock_holder.ts";
 
 /** How often a holder must call `beat`. */
@@ -60,7 +60,7 @@ export class FolderLock {
         file.writeSync(new TextEncoder().encode(JSON.stringify(self)));
       } catch (error) {
         // The kernel's lock needs no space, and a full cache must open to be read and trimmed.
-        if (errorCode(error) !== "ENOSPC") throw error;
+        if (!isDiskFull(error)) throw error;
       }
       const { ino } = file.statSync();
       const isOurs = (): boolean => {

@@ -1,6 +1,6 @@
 import { clearInterval, setInterval } from "node:timers";
 import { forEachLimited, Turns } from "../concurrency.ts";
-import { errorCode, ignoreMissing } from "./file_system.ts";
+import { ignoreMissing, isDiskFull } from "./file_system.ts";
 import type { Journal } from "./journal.ts";
 import type { Header } from "./journal_format.ts";
 import { BEAT_MS, FolderLock } from "./lock.ts";
@@ -92,15 +92,18 @@ export class Store {
       return false;
     }
     try {
-      await this.#turns.run(key, () => this.#write(key, values, lengths));
+      await this.#turns.run(key, async () => {
+        try {
+          await this.#write(key, values, lengths);
+        } catch (error) {
+          if (!isDiskFull(error)) throw error;
+          // The disk is smaller than the budget. Make room for this entry and for a compaction.
+          await this.#trim(this.index.bytes * 31 / 32 - 2 * sum(lengths));
+          await this.#write(key, values, lengths);
+        }
+      });
       await this.#trim(this.#options.maxBytes);
       return true;
-    } catch (error) {
-      // The disk is smaller than the budget. Without room, old entries would stay for ever.
-      if (["ENOSPC", "EDQUOT"].includes(errorCode(error) ?? "")) {
-        await this.#trim(this.index.bytes - 2 * sum(lengths));
-      }
-      throw error;
     } finally {
       this.#upkeep();
     }

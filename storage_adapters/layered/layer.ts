@@ -29,6 +29,7 @@ export class Layer {
     write: new Breaker(() => Date.now()),
   };
   #open = false;
+  #closed = false;
   #openingUntil = 0;
 
   constructor(name: string, cache: DiskCache, context: DiskCacheContext) {
@@ -38,6 +39,12 @@ export class Layer {
     this.#name = name;
     this.#cache = cache;
     this.#context = context;
+  }
+
+  /** Opens the cache, also after `close`. If that fails, later calls try again. */
+  open(ms: number): Promise<void | Failure> {
+    this.#closed = false;
+    return this.attempt("read", ms, () => Promise.resolve());
   }
 
   /** For work that can be done without. A failure is reported, and a run of them earns a rest. */
@@ -62,6 +69,7 @@ export class Layer {
   }
 
   async close(ms: number): Promise<void> {
+    this.#closed = true;
     const close = async (): Promise<void> => {
       if (this.#open || this.#openingUntil > 0) await this.#cache.close?.();
     };
@@ -75,7 +83,8 @@ export class Layer {
   async #ensureOpen(): Promise<void> {
     // Polled, because on Workers one request must not wait on another's promise.
     const until = this.#openingUntil;
-    while (until > 0 && this.#openingUntil === until && Date.now() < until) await sleep(20);
+    while (!this.#closed && this.#openingUntil === until && Date.now() < until) await sleep(20);
+    if (this.#closed) throw new Error(`The ${this.#name} cache is closed`);
     if (this.#open) return;
     if (this.#openingUntil > Date.now()) throw new Error(`The ${this.#name} cache is not open yet`);
     this.#openingUntil = Date.now() + OPENING_MS;

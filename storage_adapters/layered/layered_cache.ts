@@ -44,9 +44,8 @@ export class LayeredCache implements DiskCache {
 
   async open(context: DiskCacheContext): Promise<void> {
     this.#context = context;
-    const open = (layer: Layer): Promise<unknown> =>
-      layer.attempt("read", this.#readMs, () => Promise.resolve());
-    expectEither("open", ...await Promise.all([open(this.#near), open(this.#far)]));
+    const openings = [this.#near.open(this.#readMs), this.#far.open(this.#readMs)] as const;
+    expectEither("open", ...await Promise.all(openings));
   }
 
   async get(key: EntryKey): Promise<Uint8Array | undefined> {
@@ -83,9 +82,7 @@ export class LayeredCache implements DiskCache {
 
   async put(key: EntryKey, value: Uint8Array): Promise<void> {
     const id = joinKey(key, "/");
-    const writeFar = (): Promise<void | Failure> =>
-      this.#far.attempt("write", this.#writeMs, (far) => far.put(key, value));
-    if (isRecord(key)) return unlessFailed(await writeFar());
+    if (isRecord(key)) return unlessFailed(await this.#writeFar(key, value));
 
     // The epoch is from before the far write, so a purge that removes that also ends this copy.
     const shard = shardOf(key.source);
@@ -94,7 +91,7 @@ export class LayeredCache implements DiskCache {
     const writeNear = (): Promise<void | Failure> =>
       this.#near.attempt("write", this.#writeMs, (near) => near.put(key, copy));
     this.#copiers.delete(id);
-    const results = await Promise.all([writeNear(), writeFar()]);
+    const results = await Promise.all([writeNear(), this.#writeFar(key, value)]);
     this.#copiers.delete(id);
     expectEither("write", ...results);
   }
@@ -115,6 +112,17 @@ export class LayeredCache implements DiskCache {
 
   close(): Promise<void> {
     return forEachLimited([this.#near, this.#far], 2, (layer) => layer.close(this.#writeMs));
+  }
+
+  /** Takes back a write that lands after it was given up, since a purge may have come between. */
+  async #writeFar(key: EntryKey, value: Uint8Array): Promise<void | Failure> {
+    let givenUp = false;
+    const result = await this.#far.attempt("write", this.#writeMs, async (far) => {
+      await far.put(key, value);
+      if (givenUp) await far.delete(key);
+    });
+    givenUp = true;
+    return result;
   }
 
   #isYoung({ madeAt }: NearCopy): boolean {

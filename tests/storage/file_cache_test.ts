@@ -118,10 +118,8 @@ Deno.test("on a disk smaller than the budget, new entries displace old ones", as
     ...storeOptions(folder.path),
     fs: { ...nodeFileSystem, writeFile },
   });
-  for (const name of "abcd") await store.set(name, [sample(1)]);
-  await assert.rejects(store.set("e", [sample(1)]), /No space/);
-  await store.set("e", [sample(1)]);
-  assert.deepEqual([...store.index].map(({ key }) => key), ["c", "d", "e"]);
+  for (const name of "abcde") await store.set(name, [sample(1)]);
+  assert.deepEqual([...store.index].map(({ key }) => key), ["d", "e"]);
   await store.close();
 });
 

@@ -180,3 +180,24 @@ Deno.test("a near entry from before the cache was layered is not served", async 
   assert.equal(await cache.get(A), undefined);
   assert.equal(near.map.size, 0);
 });
+
+Deno.test("a far write that lands after its time and after a purge is taken back", async () => {
+  const { cache, far } = await instance(new Map(), { timeoutMs: 5 });
+  await cache.get(A);
+  const { put } = far;
+  const stall = Promise.withResolvers();
+  far.put = (...args) => (far.put = put, stall.promise.then(() => put(...args)));
+  await cache.put(A, sample(1));
+  await cache.deleteSource("a");
+  stall.resolve();
+  await new Promise((resolve) => setTimeout(resolve));
+  assert.equal(await cache.get(A), undefined);
+});
+
+Deno.test("closes both layers, and a late call does not open them again", async () => {
+  const { cache, near, far } = await instance(new Map());
+  for (const layer of [near, far]) layer.close = () => Promise.resolve(layer.calls.push("close"));
+  await cache.close();
+  await assert.rejects(cache.put(A, sample(1)));
+  assert.deepEqual([near.calls, far.calls], [["open", "close"], ["open", "close"]]);
+});
