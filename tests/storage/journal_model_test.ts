@@ -99,19 +99,21 @@ async function runWithFault({ seed, valueCount, maxBytes }, from, length, code) 
 
   const store = await Store.open(options).catch(unlessInjected);
   for (let step = 0; store && step < 8; step++) {
-    const key = "abc"[random(3)];
+    const key = step === 0 ? "a" : "abc"[random(3)];
     const values = Array.from({ length: valueCount }, (_, n) => sample(step * 9 + n, 10));
     const kind = ["set", "get", "set", "delete"][step % 4];
-    if (kind === "get") await store.get(key).then((found) => check(key, found), unlessInjected);
-    else {
+    if (kind !== "get") {
       const next = kind === "set" ? values : undefined;
       allowed[key].push(next, undefined);
       await (next ? store.set(key, next) : store.delete([key]))
         .then(() => allowed[key] = [next], unlessInjected);
     }
+    await store.get(key).then((found) => check(key, found), unlessInjected);
   }
   if (store && calls.length >= from + length) {
-    assert(await store.set("c", (allowed.c = [prepareValues(valueCount)])[0]).catch(assert.fail));
+    // The fault is over, so the store must take writes again.
+    allowed.c = [Array.from({ length: valueCount }, () => sample(99, 10))];
+    assert(await store.set("c", allowed.c[0]));
   }
   await store?.close().catch(unlessInjected);
 
@@ -131,10 +133,6 @@ async function runWithFault({ seed, valueCount, maxBytes }, from, length, code) 
   assert.deepEqual(context.errors, []);
   assert.deepEqual(folder.names(), files.sort());
   return calls;
-}
-
-function prepareValues(valueCount) {
-  return Array.from({ length: valueCount }, () => sample(99, 10));
 }
 
 const SCENARIOS = [
