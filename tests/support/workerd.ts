@@ -12,7 +12,7 @@ export interface WorkerModule {
 /** The parts of `deno info --json` that tell where each import lives. */
 interface ModuleGraph {
   modules: {
-    dependencies?: { specifier: string; code?: { specifier: string }; npmPackage?: string }[];
+    dependencies?: { specifier: string; code?: { specifier: string } }[];
   }[];
   npmPackages: Record<string, { localPath: string }>;
 }
@@ -74,11 +74,9 @@ function locate(graph: ModuleGraph, specifier: string): string {
   const files = new Set<string>();
   for (const found of graph.modules.flatMap((module) => module.dependencies ?? [])) {
     if (found.specifier !== specifier || !found.code) continue;
-    const inPackage = found.code.specifier.replace(/^npm:\/?(@[^/]+\/)?[^/]+\//, "");
+    const [, id, inPackage] = /^npm:\/?((?:@[^/]+\/)?[^/]+)\/(.*)/.exec(found.code.specifier) ?? [];
     files.add(
-      found.npmPackage
-        ? join(graph.npmPackages[found.npmPackage].localPath, inPackage)
-        : fileURLToPath(found.code.specifier),
+      id ? join(graph.npmPackages[id].localPath, inPackage) : fileURLToPath(found.code.specifier),
     );
   }
   if (files.size === 1) return [...files][0];
