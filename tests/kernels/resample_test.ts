@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import sharp from "npm:sharp@0.35.6";
+import { Heap } from "../../src/imaging/kernels/heap.ts";
+import { estimateResample } from "../../src/imaging/kernels/kernels.ts";
+import { resample as resampleIn } from "../../src/imaging/kernels/resample.ts";
 import { referenceResample } from "./reference.ts";
-import { buffers, difference, draw, kernels, random, scene, whole } from "./support.ts";
+import { buffers, difference, draw, kernels, module, random, scene, whole } from "./support.ts";
 
 const resample = (source, target) => kernels.resample(source, target, buffers);
 
@@ -90,4 +93,16 @@ Deno.test("a target outside the image, or without a size, is refused", () => {
   }
   assert.throws(() => resample(source, whole(source, 0, 4)), RangeError);
   assert.throws(() => resample(source, whole(source, 4, 1.5)), RangeError);
+});
+
+Deno.test("the estimate covers the heap", () => {
+  for (const alpha of [255, 9]) {
+    const source = draw(9000, 60, () => [1, 2, 3, alpha]);
+    for (const [width, height] of [[900, 6], [16, 1], [9500, 70]]) {
+      const heap = new Heap(module), target = whole(source, width, height);
+      resampleIn(heap, source, target, draw(width, height, () => []));
+      assert.ok(heap.bytes.length <= estimateResample(target));
+      assert.ok(heap.bytes.length > estimateResample(target) / 4);
+    }
+  }
 });

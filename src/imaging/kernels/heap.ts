@@ -37,6 +37,9 @@ const LARGEST_HEAP = 2 ** 31 - PAGE;
 /** Vector loops may run this far past the end of an allocation. */
 const SLACK = 64;
 
+/** What a heap takes beyond its allocations: static data, and the rounding up to a page. */
+export const HEAP_OVERHEAD = 2 * PAGE;
+
 /** Rounds up to a multiple of `unit`. */
 export function roundUp(value: number, unit: number): number {
   return Math.ceil(value / unit) * unit;

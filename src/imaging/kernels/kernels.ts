@@ -3,7 +3,7 @@ import { Heap } from "./heap.ts";
 import { decodeHeapBytes, decodeJpeg } from "./jpeg/decode.ts";
 import { encodeJpeg } from "./jpeg/encode.ts";
 import { NotCovered } from "./jpeg/frame.ts";
-import { resample } from "./resample.ts";
+import { resample, resampleHeapBytes } from "./resample.ts";
 import { checkTarget, type Target } from "./target.ts";
 
 export type { Target };
@@ -30,6 +30,11 @@ function ifCovered<T>(action: () => T): T | undefined {
  */
 export function estimateJpegDecode(bytes: Uint8Array, target: Target): number | undefined {
   return ifCovered(() => decodeHeapBytes(bytes, [target]));
+}
+
+/** The peak bytes of heap that `resample` takes, without the result. It grows with the width. */
+export function estimateResample(target: Target): number {
+  return resampleHeapBytes(target);
 }
 
 /** The SIMD kernels. Results are never views of WASM memory. */

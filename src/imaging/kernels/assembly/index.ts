@@ -1,4 +1,4 @@
-// What kernels.wasm exports. ../heap.ts declares the same functions for their callers.
+// What kernels.wasm exports. ../heap.ts lists the same functions for their callers.
 
 export { readBaselineRow } from "./baseline";
 export { unstuff, unstuffEnd } from "./bit_stream";

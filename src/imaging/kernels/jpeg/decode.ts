@@ -1,5 +1,5 @@
 import type { Bitmap } from "../../bitmap.ts";
-import { Arena, type Heap } from "../heap.ts";
+import { Arena, type Heap, HEAP_OVERHEAD } from "../heap.ts";
 import { StripWriter } from "../strip_writer.ts";
 import { checkTarget, type Target } from "../target.ts";
 import { Channel } from "./channel.ts";
@@ -11,8 +11,6 @@ import { viewsOf } from "./views.ts";
 
 /** A cursor is a bit address in 32 bits. */
 const LARGEST_FILE = 2 ** 28 - 2 ** 20;
-/** The kernels' static data, and the rounding up to a page. */
-const HEAP_OVERHEAD = 2 * 2 ** 16;
 
 interface Layout {
   readonly frame: Frame;

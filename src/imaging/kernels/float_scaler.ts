@@ -1,0 +1,84 @@
+import type { Bitmap } from "../bitmap.ts";
+import { Filter } from "./filter.ts";
+import type { Arena, Heap } from "./heap.ts";
+import type { Axis, Rows } from "./target.ts";
+
+/** The filter spans six rows of the shorter image, so no more than this many are needed at once. */
+const HELD_ROWS = 8;
+
+/**
+ * The general way to resample a bitmap: as premultiplied floats. It holds rows of the shorter
+ * image, source or result, so that whatever the ratios, memory stays at a few rows and time in
+ * proportion to both images' pixels.
+ */
+export class FloatScaler {
+  readonly #across: Filter;
+  readonly #down: Filter;
+  readonly #shrinks: boolean;
+  readonly #bytes: number;
+  readonly #sourceRow: number;
+  readonly #resultRow: number;
+  readonly #heldBytes: number;
+  readonly #ring: number;
+
+  constructor(arena: Arena, [across, down]: readonly [Axis, Axis]) {
+    this.#across = new Filter(arena, across);
+    this.#down = new Filter(arena, down);
+    this.#shrinks = down.step > 1;
+    this.#bytes = arena.allocate(4 * Math.max(across.extent, across.length));
+    this.#sourceRow = arena.allocate(16 * across.extent);
+    this.#resultRow = arena.allocate(16 * across.length);
+    this.#heldBytes = 16 * (this.#shrinks ? across.extent : across.length);
+    const heldRows = Math.min(HELD_ROWS, this.#shrinks ? down.length : down.extent);
+    this.#ring = arena.allocate(this.#heldBytes * heldRows);
+  }
+
+  run(heap: Heap, rows: Rows, { width, height, data }: Bitmap): void {
+    const { bytes, wasm } = heap, down = this.#down;
+    this.#across.fill(heap);
+    down.fill(heap);
+    for (let row = 0, y = 0; y < height; row++) {
+      bytes.set(rows(row), this.#bytes);
+      wasm.premultiply(this.#sourceRow, this.#bytes, this.#across.axis.extent);
+      if (this.#shrinks) this.#scatter(heap, row, y);
+      else this.#filterRow(heap, this.#held(row), this.#sourceRow);
+      for (; y < height && down.end(heap, y) <= row + 1; y++) {
+        if (this.#shrinks) this.#filterRow(heap, this.#resultRow, this.#held(y));
+        else this.#gather(heap, y);
+        wasm.unpremultiply(this.#bytes, this.#resultRow, width);
+        data.set(bytes.subarray(this.#bytes, this.#bytes + 4 * width), 4 * width * y);
+      }
+    }
+  }
+
+  #held(row: number): number {
+    return this.#ring + (row % HELD_ROWS) * this.#heldBytes;
+  }
+
+  #filterRow({ wasm }: Heap, out: number, row: number): void {
+    const { axis, table, entryBytes } = this.#across;
+    wasm.filterRow(out, axis.length, row, table, entryBytes);
+  }
+
+  /** Adds the source row to each result row, from `y` on, that it has a part in. */
+  #scatter(heap: Heap, row: number, y: number): void {
+    const down = this.#down, width = this.#across.axis.extent;
+    for (; y < down.axis.length && down.first(heap, y) <= row; y++) {
+      heap.wasm.addRow(
+        this.#held(y),
+        this.#sourceRow,
+        width,
+        down.entry(y),
+        row - down.first(heap, y),
+      );
+    }
+  }
+
+  /** Sums result row `y` from the source rows that are held. */
+  #gather(heap: Heap, y: number): void {
+    const down = this.#down, width = this.#across.axis.length, first = down.first(heap, y);
+    for (let row = first; row < down.end(heap, y); row++) {
+      heap.wasm.addRow(this.#resultRow, this.#held(row), width, down.entry(y), row - first);
+    }
+  }
+}
