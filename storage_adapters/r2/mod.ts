@@ -38,11 +38,10 @@ export interface R2SourceOptions {
  * ```ts
  * import { type R2BucketLike, r2Cache } from "@glissade/images/r2";
  *
- * export default {
- *   async scheduled(_event: unknown, env: { CACHE: R2BucketLike }) {
- *     await r2Cache(env.CACHE).prune({ maxBytes: 10_000_000_000 });
- *   },
- * };
+ * // A Worker's handler for its cron trigger.
+ * async function scheduled(_event: unknown, env: { CACHE: R2BucketLike }) {
+ *   await r2Cache(env.CACHE).prune({ maxBytes: 10_000_000_000 });
+ * }
  * ```
  */
 export function r2Cache(bucket: R2BucketLike, options: R2CacheOptions = {}): BucketCache {
