@@ -2,6 +2,7 @@ import { Worker } from "node:worker_threads";
 import { timeLimit } from "../../engine/work/time_limit.ts";
 import { GlissadeError } from "../../errors.ts";
 import type { Rendered } from "../../imaging/imaging.ts";
+import { packageFile } from "../package_file.ts";
 import type { Failure, Order, Reply, Setup } from "./worker.ts";
 
 /** One worker thread, which renders one order at a time. */
@@ -10,7 +11,7 @@ export class Thread {
   #alive = true;
   #current: { resolve(reply: Reply): void; reject(error: unknown): void } | undefined;
 
-  constructor(setup: Setup, script: string = workerScript()) {
+  constructor(setup: Setup, script: string = packageFile("src/runtime/threads/worker.ts")) {
     // A thread's script must be local, but may import one that is not, as when we came from JSR.
     const local = script.startsWith("file:")
       ? script
@@ -53,11 +54,6 @@ export class Thread {
     this.stop();
     this.#current?.reject(new GlissadeError("internal", "A worker thread died", { cause }));
   }
-}
-
-/** The packed form of this file ends in `.js`, and so does its neighbour. */
-function workerScript(): string {
-  return import.meta.url.replace(/thread(\.[jt]s)$/, "worker$1");
 }
 
 function toError({ code, message, cause }: Failure): GlissadeError {
