@@ -4,6 +4,7 @@ import Vips from "npm:wasm-vips@0.0.19";
 import { createPipeline } from "../../src/imaging/pipeline.ts";
 import { BufferPool } from "../../src/memory/buffer_pool.ts";
 import { loadWasm } from "../../src/runtime/wasm_deno.js";
+import { recipe } from "../../tests/imaging/support.ts";
 import type { Photo } from "./photos.ts";
 
 export type Format = "jpeg" | "webp";
@@ -39,22 +40,8 @@ function glissade(): Peer {
     name: "Glissade",
     orients: true,
     async resize({ bytes }, width, format) {
-      const [result] = await pipeline.render(bytes, [{
-        output: "encoded",
-        width,
-        format,
-        quality: QUALITY,
-        fit: "contain",
-        gravity: { x: 0.5, y: 0.5 },
-        accept: [],
-        rotate: 0,
-        blur: 0,
-        sharpen: 0,
-        grayscale: false,
-        radius: 0,
-        animated: false,
-        transformations: [],
-      }]);
+      const asked = recipe({ width, format, quality: QUALITY, fit: "contain" });
+      const [result] = await pipeline.render(bytes, [asked]);
       if (result instanceof Error) throw result;
       return result.bytes;
     },

@@ -1,4 +1,5 @@
 import type { Bitmap } from "../../bitmap.ts";
+import { concat } from "../../bytes.ts";
 import { type Heap, roundUp } from "../heap.ts";
 import { MARKER } from "./format.ts";
 import { fitTable, type FittedTable } from "./huffman_fit.ts";
@@ -87,16 +88,6 @@ function storeCodes(heap: Heap, tables: readonly FittedTable[]): number {
   return address;
 }
 
-function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
-}
-
 /** Writes a baseline JPEG with Huffman tables fitted to the image. */
 export function encodeJpeg(heap: Heap, bitmap: Bitmap, quality: number): Uint8Array {
   const side = quality < FULL_CHROMA_QUALITY ? 2 : 1, steps = stepsFor(quality);
@@ -122,5 +113,5 @@ export function encodeJpeg(heap: Heap, bitmap: Bitmap, quality: number): Uint8Ar
   if (keptRows > 0 && keptRows < rows) tokenizer.tokenize(keptRows - 1, tokens);
   for (let row = keptRows; row < rows; row++) write(tokenizer.tokenize(row, tokens));
   parts.push(heap.bytes.slice(out, heap.wasm.finishTokens(out, scratchEnd)));
-  return concatenate([...parts, Uint8Array.of(0xff, MARKER.endOfImage)]);
+  return concat([...parts, [0xff, MARKER.endOfImage]]);
 }
