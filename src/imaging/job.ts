@@ -3,12 +3,13 @@ import type { Buffers } from "./bitmap.ts";
 import type { ColorManager } from "./color/color_manager.ts";
 import type { ImageLimits, Rendered } from "./imaging.ts";
 import { chooseAnimator, chooseEncoder } from "./negotiation.ts";
+import { placeholderRecipe } from "./placeholder.ts";
 import { type Plan, planGeometry } from "./plan.ts";
 import type { Recipe } from "./recipe.ts";
 import type { Input } from "./registry.ts";
 import type { KernelSlot } from "./resampler.ts";
 import type { OwnCodec } from "./source.ts";
-import { placeholderRecipe } from "./placeholder.ts";
+import { staysOpaque } from "./steps/steps.ts";
 
 /** What one pipeline's renders share. */
 export interface Tools {
@@ -45,12 +46,13 @@ export function planJob(input: Input, asked: Recipe, { codecs, limits }: Tools):
   if (!image.vector) checkLimit("The image has", sourcePixels * frames, "pixels", limits.maxPixels);
   checkLimit("The result would have", pixels * frames, "pixels", limits.maxPixels);
 
-  const likely = { ...plan.canvas, lossless: image.lossless, transparent: () => !image.opaque };
+  const transparent = !staysOpaque(image, recipe);
+  const likely = { ...plan.canvas, lossless: image.lossless, transparent: () => transparent };
   const encoder = animator ?? (encoded ? chooseEncoder(codecs, recipe, likely) : undefined);
   const decoding = image.memory?.(plan.target) ?? sourcePixels * 8;
   // A step holds its input and its output, and a blur two bytes for each sample as well.
   const steps = pixels * (recipe.blur || recipe.sharpen ? 16 : 8);
-  const encoding = encoder ? encoder.encodeMemory?.(pixels) ?? pixels * 8 : 0;
+  const encoding = encoder ? encoder.encodeMemory?.(pixels, transparent) ?? pixels * 8 : 0;
   // Finished frames wait, compressed, until the last is done.
   const waiting = animator ? pixels * (4 + frames / 2) : 0;
   const memory = Math.ceil(input.bytes.length + decoding + steps + encoding + waiting);

@@ -27,6 +27,10 @@ export function createPipeline({ wasm, buffers, limits, codecs = [] }: PipelineO
   const all: OwnCodec[] = [...codecs, ...builtInCodecs(wasm, kernels, limits)];
   const tools: Tools = { buffers, limits, kernels, colors, codecs: all };
 
+  function trim(): void {
+    for (const holder of [kernels, colors, ...all]) holder.trim?.();
+  }
+
   async function render(
     source: Uint8Array,
     recipes: readonly Recipe[],
@@ -34,6 +38,8 @@ export function createPipeline({ wasm, buffers, limits, codecs = [] }: PipelineO
     const input = openInput(source, all);
     const plans = recipes.map((recipe) => planOrSettle(input, recipe, tools));
     const jobs = plans.filter((plan): plan is Job => "recipe" in plan);
+    // Where memory is short, idle instances make way for a large image.
+    if (jobs.some((job) => job.memory > limits.maxMemory / 2)) trim();
     try {
       await renderStills(input, jobs.filter((job) => !job.animated), tools);
       await renderAnimations(input, jobs.filter((job) => job.animated), tools);
@@ -49,9 +55,7 @@ export function createPipeline({ wasm, buffers, limits, codecs = [] }: PipelineO
       return isServedAsItIs(input, recipe) ? source.length : planJob(input, recipe, tools).memory;
     },
     render,
-    trim(): void {
-      for (const holder of [kernels, colors, ...all]) holder.trim?.();
-    },
+    trim,
   };
 }
 

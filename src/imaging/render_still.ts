@@ -11,7 +11,7 @@ import { resample } from "./resampler.ts";
 import type { Picture, Target } from "./source.ts";
 import { aimCrops } from "./steps/attention.ts";
 import { flatten } from "./steps/flatten.ts";
-import { addsTransparency, applySteps } from "./steps/steps.ts";
+import { applySteps, staysOpaque } from "./steps/steps.ts";
 
 /** Gives each job its result, from one decode. It throws if the source is bad. */
 export async function renderStills(
@@ -66,7 +66,7 @@ async function deliver(bitmap: Bitmap, input: Input, job: Job, tools: Tools): Pr
   }
   try {
     if (recipe.output === "placeholder") return describe(bitmap, input.image);
-    const surelyOpaque = input.image.opaque && !addsTransparency(recipe);
+    const surelyOpaque = staysOpaque(input.image, recipe);
     const codec = chooseEncoder(tools.codecs, recipe, {
       width,
       height,
@@ -75,7 +75,9 @@ async function deliver(bitmap: Bitmap, input: Input, job: Job, tools: Tools): Pr
     });
     if (codec.opaque && !surelyOpaque) flatten(bitmap, recipe.background);
     const file = await codec.encode!(bitmap, { quality: recipe.quality, buffers });
-    const bytes = preferOriginal(file, codec.format, input, job, tools);
+    // A user's encoder may return a view of memory that it goes on using.
+    const owned = file.length === file.buffer.byteLength ? file : new Uint8Array(file);
+    const bytes = preferOriginal(owned, codec.format, input, job, tools);
     return { bytes, contentType: codec.contentType, width, height };
   } finally {
     buffers.give(bitmap.data);

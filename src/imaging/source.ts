@@ -49,8 +49,8 @@ export interface Source extends ImageFile {
   decodeTo?(targets: readonly Target[], buffers: Buffers): Promise<Picture[]>;
   /** The peak bytes of decoding for `target`, where that is not two whole bitmaps. */
   memory?(target: Target): number;
-  /** The same file without its metadata. */
-  strip?(): Uint8Array;
+  /** The same file without its metadata, unless that cannot be done safely. */
+  strip?(): Uint8Array | undefined;
 }
 
 /** Takes whole frames of one size, in order. It keeps no hold on their pixels. */
@@ -63,5 +63,5 @@ export interface OwnCodec extends Codec {
   open?(bytes: Uint8Array): Source | undefined;
   animate?(plays: number, options: EncodeOptions): AnimationWriter;
   /** The peak bytes of encoding so many pixels, where that is not two bitmaps. */
-  encodeMemory?(pixels: number): number;
+  encodeMemory?(pixels: number, transparent: boolean): number;
 }

@@ -1,3 +1,4 @@
+import { GlissadeError } from "../../errors.ts";
 import type { Buffers } from "../bitmap.ts";
 import { Slot } from "../hosts/slot.ts";
 import { isGrey } from "../pixels.ts";
@@ -33,9 +34,8 @@ export class ColorManager {
     const profile = this.#profileOf(source), { black } = picture;
     let converted = false;
     if (profile && (profile.space === "cmyk") === (black !== undefined)) {
-      if (!profile.shaper) {
-        converted = await this.#lcms.use((lcms) => lcms.convert(picture, profile.bytes));
-      } else if (profile.space !== "grey" || isGrey(picture)) applyShaper(picture, profile.shaper);
+      if (!profile.shaper) converted = await this.#byTables(picture, profile.bytes);
+      else if (profile.space !== "grey" || isGrey(picture)) applyShaper(picture, profile.shaper);
     }
     if (!black) return;
     if (!converted) overprint(picture.data, black);
@@ -45,6 +45,16 @@ export class ColorManager {
   trim(): void {
     this.#lcms.trim();
     this.#known = [];
+  }
+
+  async #byTables(picture: Picture, profile: Uint8Array): Promise<boolean> {
+    try {
+      return await this.#lcms.use((lcms) => lcms.convert(picture, profile));
+    } catch (error) {
+      // A profile that makes the library trap is as unusable as one that it rejects.
+      if (error instanceof GlissadeError) throw error;
+      return false;
+    }
   }
 
   #profileOf(source: Source): Profile | undefined {

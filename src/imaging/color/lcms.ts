@@ -39,9 +39,10 @@ export class Lcms {
         return (index, ...args) =>
           (this.#lcms.__indirect_function_table.get(index) as WasmFunction)(...args);
       }
+      // A new profile is stamped with the time, which we never read.
+      if (/date_now|tzset|gmtime/.test(name)) return () => 0;
       return () => {
-        if (name === "abort" || name === "__assert_fail") throw new Error("Little CMS gave up");
-        return 0;
+        throw new Error(`Little CMS gave up, calling ${name}`);
       };
     });
     this.memory = this.#lcms.memory;

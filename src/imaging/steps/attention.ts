@@ -6,8 +6,8 @@ import { type Plan, windowStart } from "../plan.ts";
 import type { Picture, Target } from "../source.ts";
 
 const THUMBNAIL_SIDE = 128;
-/** How much less an even picture's far ends count than its middle, which settles ties. */
-const CENTRE_BIAS = 0.1;
+/** How much less the far ends count than the middle, where subjects tend to be. */
+const CENTRE_BIAS = 0.4;
 
 /** Replaces the plan of each job that has a crop to aim. `read` resamples the source. */
 export async function aimCrops(

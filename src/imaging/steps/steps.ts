@@ -5,6 +5,7 @@ import { adoptBitmap } from "../pixels.ts";
 import type { Recipe, Transformation } from "../recipe.ts";
 import type { Picture, Source } from "../source.ts";
 import { blur } from "./blur.ts";
+import { WHITE } from "./flatten.ts";
 import { grayscale } from "./grayscale.ts";
 import { pad } from "./pad.ts";
 import { circle, roundCorners } from "./radius.ts";
@@ -54,11 +55,11 @@ export function hasEffects(recipe: Recipe): boolean {
   return Boolean(blur || sharpen || grayscale || radius || transformations.length);
 }
 
-/** Whether the steps might make some of an opaque picture transparent. */
-export function addsTransparency(
-  { fit, background = 0xff, radius, transformations }: Recipe,
-): boolean {
-  return Boolean(radius || transformations.length || fit === "pad" && (background & 255) !== 255);
+/** Whether the header and the recipe together rule out transparency in the result. */
+export function staysOpaque(source: Source, recipe: Recipe): boolean {
+  const { fit, background = WHITE, radius, transformations } = recipe;
+  const clearPadding = fit === "pad" && (background & 255) !== 255;
+  return source.opaque === true && !radius && !transformations.length && !clearPadding;
 }
 
 function userStep(transformation: Transformation): Step {

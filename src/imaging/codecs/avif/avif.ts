@@ -1,3 +1,4 @@
+import { GlissadeError } from "../../../errors.ts";
 import type { Bitmap, Buffers } from "../../bitmap.ts";
 import { damaged } from "../../bytes.ts";
 import type { Codec } from "../../codec.ts";
@@ -8,6 +9,7 @@ import type { WasmLoader } from "../../wasm.ts";
 import { isAvif } from "../signatures.ts";
 import { readAvifHeader } from "./header.ts";
 import { repair } from "./items.ts";
+import { stripAvif } from "./strip.ts";
 
 /** About as faithful as JPEG and WebP at their default of 80. */
 const DEFAULT_QUALITY = 60;
@@ -24,7 +26,7 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
 
   function open(bytes: Uint8Array): Source | undefined {
     if (!isAvif(bytes)) return undefined;
-    const { coded, crop, ...described } = readAvifHeader(bytes);
+    const { coded, crop, bytesPerPixel, ...described } = readAvifHeader(bytes);
 
     async function decode(buffers: Buffers): Promise<Bitmap> {
       const read = (file: Uint8Array) =>
@@ -33,7 +35,10 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
           library.heapLimit = 2 * memory();
           return library.decode(file, buffers, 8);
         });
-      const bitmap = await read(bytes).catch(() => read(repair(bytes)));
+      const bitmap = await read(bytes).catch((error) => {
+        if (error instanceof GlissadeError) throw error;
+        return read(repair(bytes));
+      });
       if (bitmap.width !== coded.width || bitmap.height !== coded.height) {
         throw damaged("AVIF", "its pixel data differs in size from its header");
       }
@@ -43,8 +48,9 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
       return part;
     }
 
-    const memory = () => HEAP + coded.width * coded.height * 18;
-    return { ...described, width: crop.width, height: crop.height, decode, memory };
+    const memory = () => HEAP + coded.width * coded.height * bytesPerPixel;
+    const { width, height } = crop;
+    return { ...described, width, height, decode, memory, strip: () => stripAvif(bytes) };
   }
 
   const codec: OwnCodec = {
@@ -55,7 +61,7 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
     open,
     encode: (bitmap, { quality = DEFAULT_QUALITY }) =>
       encoder.use((library) => library.encode(bitmap, { ...SETTINGS, quality })),
-    encodeMemory: (pixels) => HEAP + pixels * 60,
+    encodeMemory: (pixels) => HEAP + pixels * 40,
     trim(): void {
       decoder.trim();
       encoder.trim();

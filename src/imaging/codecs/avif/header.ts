@@ -13,6 +13,8 @@ export interface AvifHeader {
   readonly orientation: number;
   readonly icc?: Uint8Array;
   readonly cicp?: Cicp;
+  /** What decoding takes at its peak. */
+  readonly bytesPerPixel: number;
 }
 
 /** `irot` counts quarter turns anticlockwise. */
@@ -34,9 +36,17 @@ export function readAvifHeader(bytes: Uint8Array): AvifHeader {
     coded,
     crop: cleanAperture(findBox(properties, "clap"), coded) ?? wholeOf(coded),
     orientation: orientationOf(turnOf(...turns)),
+    bytesPerPixel: decodingCost([...properties, ...childrenOf(file, "meta", "iprp", "ipco")]),
     icc: icc?.subarray(4),
     cicp: nclx && { primaries: viewOf(nclx).getUint16(4), transfer: viewOf(nclx).getUint16(6) },
   };
+}
+
+/** Fitted to the library's heap: RGBA copies, three of the planes, and a second decoder for alpha. */
+function decodingCost(properties: readonly Box[]): number {
+  const flags = findBox(properties, "av1C")?.[2] ?? 0x40;
+  const sampleSize = flags & 0x40 ? 2 : 1, samples = flags & 0x04 ? 1.5 : 3;
+  return 20 + sampleSize * (3 * samples + (findBox(properties, "auxC") ? 14 : 0));
 }
 
 interface Described {

@@ -90,7 +90,7 @@ export function readGif(bytes: Uint8Array): GifFile {
 
 function skipSubBlocks(bytes: Uint8Array, at: number): number {
   while (at < bytes.length && bytes[at]) at += 1 + bytes[at];
-  if (at > bytes.length) throw damaged("GIF", "it is cut short");
+  if (at >= bytes.length) throw damaged("GIF", "it is cut short");
   return at + 1;
 }
 

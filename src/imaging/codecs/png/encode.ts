@@ -5,7 +5,7 @@ import type { Size } from "../../orientation.ts";
 import { isGrey, isOpaque } from "../../pixels.ts";
 import { exactPalette, rgbOf } from "../palette.ts";
 import { writeChunk, writePng } from "./chunks.ts";
-import { filterRow } from "./filters.ts";
+import { filterRow, isFlat } from "./filters.ts";
 
 /** A PNG colour type, and which bytes of an RGBA pixel it stores. */
 interface Layout {
@@ -49,7 +49,7 @@ export function compressRows(
   buffers: Buffers,
 ): Promise<Uint8Array> {
   const { width, height, data } = bitmap, step = channels.length, stride = width * step;
-  const rows = buffers.take((stride + 1) * height);
+  const rows = buffers.take((stride + 1) * height), flat = isFlat(bitmap);
   // Each row starts with a pixel of zeros, which is what filters see left of the picture.
   let row = new Uint8Array(step + stride), above = new Uint8Array(step + stride);
   for (let y = 0; y < height; y++) {
@@ -57,7 +57,11 @@ export function compressRows(
       let from = y * width * 4 + channels[channel];
       for (let to = step + channel; to < row.length; to += step, from += 4) row[to] = data[from];
     }
-    filterRow(row, above, step, rows.subarray(y * (stride + 1), (y + 1) * (stride + 1)));
+    const out = rows.subarray(y * (stride + 1), (y + 1) * (stride + 1));
+    if (flat) {
+      out[0] = 0;
+      out.set(row.subarray(step), 1);
+    } else filterRow(row, above, step, out);
     [row, above] = [above, row];
   }
   return deflate(rows, buffers);

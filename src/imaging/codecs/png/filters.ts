@@ -1,3 +1,6 @@
+import type { Bitmap } from "../../bitmap.ts";
+import { wordsOf } from "../../pixels.ts";
+
 const SUB = 1, UP = 2, AVERAGE = 3, PAETH = 4;
 
 /** Judging filters on every seventh byte visits each channel and chooses nearly as well. */
@@ -9,6 +12,23 @@ function paeth(left: number, up: number, corner: number): number {
   const toCorner = Math.abs(left + up - 2 * corner);
   const other = up ^ ((up ^ corner) & ((toCorner - toUp) >> 31));
   return left ^ ((left ^ other) & (((toUp - toLeft) | (toCorner - toLeft)) >> 31));
+}
+
+/**
+ * Whether the picture is flat colour with sharp edges, as a screenshot is. Filters would break up
+ * its repeats. A photograph or a gradient, even beside a flat background, has many gentle steps.
+ */
+export function isFlat(bitmap: Bitmap): boolean {
+  const pixels = wordsOf(bitmap), { data } = bitmap;
+  let same = 0, gentle = 0, sharp = 0;
+  for (let i = 1; i < pixels.length; i += SAMPLE_STEP) {
+    if (pixels[i] === pixels[i - 1]) same++;
+    else if (
+      Math.abs(data[4 * i + 1] - data[4 * i - 3]) + Math.abs(data[4 * i + 3] - data[4 * i - 1]) < 8
+    ) gentle++;
+    else sharp++;
+  }
+  return same > gentle + sharp && sharp > gentle;
 }
 
 /** The filter that leaves the smallest differences. */

@@ -1,5 +1,5 @@
 import type { Bitmap, Buffers } from "../../bitmap.ts";
-import { bigEndian, damaged, hasText, viewOf } from "../../bytes.ts";
+import { bigEndian, damaged, hasText, unsupported, viewOf } from "../../bytes.ts";
 import { fromPatches } from "../../canvas.ts";
 import { heapBytes, instantiate, type WasmFunction, writeHeap } from "../../hosts/imports.ts";
 import { Slot } from "../../hosts/slot.ts";
@@ -66,6 +66,7 @@ export function createPngCodec(wasm: WasmLoader): OwnCodec {
     return {
       ...size,
       lossless: true,
+      memory: () => 2 * bytes.length + 8 * size.width * size.height,
       opaque: !animation && !(header[9] & 4) && !find("tRNS"),
       orientation: exifOrientation(find("eXIf")),
       cicp: cicp && { primaries: cicp[0], transfer: cicp[1] },
@@ -91,6 +92,7 @@ export function createPngCodec(wasm: WasmLoader): OwnCodec {
 
 function readSize(chunks: readonly Chunk[]): Size {
   const [first] = chunks;
+  if (first?.type === "CgBI") throw unsupported("Apple's CgBI variant of PNG");
   if (first?.type !== "IHDR" || first.body.length !== 13) throw damaged("PNG", "it has no header");
   const depth = first.body[8], colorType = first.body[9], view = viewOf(first.body);
   if (!DEPTHS[colorType]?.includes(depth)) {

@@ -1,9 +1,10 @@
-import { hasText } from "../../bytes.ts";
+import { damaged, fourCc, hasText } from "../../bytes.ts";
 
 export const SVG_FORMAT = { format: "svg", contentType: "image/svg+xml" } as const;
 
-/** Room for a long licence or a doctype full of entities before the root element. */
-const LONGEST_PROLOG = 256 * 1024;
+/** A byte-order mark, white space or a tag. It spares other formats being read as text. */
+const XML_START = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff|[ \t\r\n<])/;
+const MOST_ATTRIBUTES = 1000;
 
 /** CSS pixels in each unit. */
 const UNITS = new Map(
@@ -33,12 +34,13 @@ export interface SvgHeader {
   readonly name: string;
   /** The root's attributes, each value still in its quotes. */
   readonly attributes: ReadonlyMap<string, string>;
-  /** Where, in `decodeXml`'s text, the root's tag starts and where its attributes end. */
-  readonly start: number;
-  readonly end: number;
+  /** The text before the root element. */
+  readonly prolog: string;
+  /** The text from the root's last attribute to the end of the element. */
+  readonly rest: string;
 }
 
-export function decodeXml(bytes: Uint8Array): string {
+function decodeXml(bytes: Uint8Array): string {
   if (hasText(bytes, 0, "\xff\xfe")) return new TextDecoder("utf-16le").decode(bytes);
   if (hasText(bytes, 0, "\xfe\xff")) return new TextDecoder("utf-16be").decode(bytes);
   const text = new TextDecoder().decode(bytes);
@@ -48,18 +50,24 @@ export function decodeXml(bytes: Uint8Array): string {
 
 /** Gives `undefined` unless the root element is `svg`: a page with an icon in it is no image. */
 export function readSvgHeader(bytes: Uint8Array): SvgHeader | undefined {
-  const text = decodeXml(bytes.subarray(0, LONGEST_PROLOG)), start = skipProlog(text);
+  if (!XML_START.test(fourCc(bytes, 0))) return undefined;
+  const text = decodeXml(bytes), start = skipProlog(text);
   const name = /^<((?:[\w.-]+:)?svg)[\s/>]/.exec(text.slice(start, start + 100))?.[1];
   if (!name) return undefined;
   const attributes = new Map<string, string>(),
     attribute = /\s*([^\s=<>/]+)\s*=\s*("[^"]*"|'[^']*')/y;
   let end = attribute.lastIndex = start + 1 + name.length;
   for (let match; (match = attribute.exec(text)); end = attribute.lastIndex) {
-    attributes.set(match[1], match[2]);
+    if (attributes.set(match[1], match[2]).size > MOST_ATTRIBUTES) {
+      throw damaged("SVG", `its root has over ${MOST_ATTRIBUTES} attributes`);
+    }
   }
+  const empty = /^\s*\/>/.test(text.slice(end, end + 100)), close = text.lastIndexOf(`</${name}`);
+  if (!empty && close < end) throw damaged("SVG", "it is cut short");
+  const rest = empty ? "/>" : `${text.slice(end, close)}</${name}>`;
   const exact = sizeOf((key) => attributes.get(key)?.slice(1, -1).trim() ?? "");
   const [width, height] = [exact.width, exact.height].map((side) => Math.max(1, Math.round(side)));
-  return { width, height, exact, name, attributes, start, end };
+  return { width, height, exact, name, attributes, prolog: text.slice(0, start), rest };
 }
 
 /** Passes white space, comments, processing instructions and a doctype with its declarations. */

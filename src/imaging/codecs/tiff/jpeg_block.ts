@@ -1,8 +1,26 @@
 import type { Buffers } from "../../bitmap.ts";
 import { concat, damaged, latin1, unsupported } from "../../bytes.ts";
 import { giveBack } from "../../pixels.ts";
-import type { OwnCodec } from "../../source.ts";
+import type { OwnCodec, Source } from "../../source.ts";
+import type { Directory } from "../ifd.ts";
 import { type Block, type Layout, PHOTOMETRIC, TAG } from "./layout.ts";
+
+const OLD_STYLE_JPEG = 6;
+
+/** Office scanners write TIFF's first kind of JPEG compression, mostly around a whole JPEG file. */
+export function wrappedJpeg(
+  bytes: Uint8Array,
+  directory: Directory,
+  jpeg: OwnCodec,
+): Source | undefined {
+  if (directory.number(TAG.compression) !== OLD_STYLE_JPEG) return undefined;
+  const start = directory.number(TAG.oldJpegOffset) || directory.number(TAG.stripOffsets);
+  const image = jpeg.open!(bytes.subarray(start));
+  // One of another size is a thumbnail, or the first strip.
+  const whole = image?.width === directory.number(TAG.width) &&
+    image?.height === directory.number(TAG.height);
+  return whole ? image : undefined;
+}
 
 /** Fills `output` with the samples of a block that is a JPEG. YCbCr comes out as RGB. */
 export async function decodeJpegBlock(

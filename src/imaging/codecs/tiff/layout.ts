@@ -26,6 +26,7 @@ export const TAG = {
   extraSamples: 338,
   sampleFormat: 339,
   jpegTables: 347,
+  oldJpegOffset: 513,
   ycbcrSubsampling: 530,
   icc: 34675,
   dngVersion: 50706,
@@ -113,6 +114,15 @@ export function readLayout(directory: Directory): Layout {
   if (!channels) throw unsupported(`a TIFF with photometric interpretation ${photometric}`);
   if (!(format === "float" ? bits === 32 : bits >= 1 && bits <= 16 || bits === 32)) {
     throw unsupported(`a TIFF of ${bits}-bit ${format} samples`);
+  }
+  if (photometric === PHOTOMETRIC.palette && bits > 8) {
+    throw unsupported(`a TIFF with a ${bits}-bit palette`);
+  }
+  if (
+    photometric === PHOTOMETRIC.ycbcr && compression !== COMPRESSION.jpeg &&
+    tag("ycbcrSubsampling") !== 1
+  ) {
+    throw unsupported("a TIFF of subsampled YCbCr without JPEG compression");
   }
   if (all < channels || all > 16) throw damaged("TIFF", `its pixels have ${all} samples`);
 

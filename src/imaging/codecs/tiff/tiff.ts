@@ -9,7 +9,7 @@ import { Directory, ORIENTATION_TAG } from "../ifd.ts";
 import { createJpegCodec } from "../jpeg/jpeg.ts";
 import { isTiff } from "../signatures.ts";
 import { decompress } from "./decompress.ts";
-import { decodeJpegBlock } from "./jpeg_block.ts";
+import { decodeJpegBlock, wrappedJpeg } from "./jpeg_block.ts";
 import { type Block, COMPRESSION, type Layout, PHOTOMETRIC, readLayout, TAG } from "./layout.ts";
 import { interpret, sampleReader } from "./samples.ts";
 
@@ -24,20 +24,17 @@ export function createTiffCodec(wasm: WasmLoader): Codec {
     if (hasText(bytes, 8, "CR\x02") || directory.bytes(TAG.dngVersion) || isPreview(directory)) {
       throw unsupported("camera raw files");
     }
+    const orientation = directory.number(ORIENTATION_TAG), icc = directory.bytes(TAG.icc);
+    const wrapped = wrappedJpeg(bytes, directory, jpeg);
+    if (wrapped) return { ...wrapped, orientation, icc: icc ?? wrapped.icc, strip: undefined };
     const layout = readLayout(directory), { width, height, blockWidth, blockHeight } = layout;
     const isJpeg = layout.compression === COMPRESSION.jpeg;
-    if (
-      !isJpeg && layout.photometric === PHOTOMETRIC.ycbcr &&
-      directory.number(TAG.ycbcrSubsampling) !== 1
-    ) {
-      throw unsupported("a TIFF of subsampled YCbCr without JPEG compression");
-    }
     const blockMemory = blockHeight * (layout.stride + (isJpeg ? 23 * blockWidth : 0));
     return {
       width,
       height,
-      orientation: directory.number(ORIENTATION_TAG),
-      icc: directory.bytes(TAG.icc),
+      orientation,
+      icc,
       lossless: !isJpeg,
       opaque: !layout.alpha,
       decode: (buffers) => decode(bytes, layout, jpeg, buffers),

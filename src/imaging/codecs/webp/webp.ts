@@ -19,7 +19,7 @@ import {
   writeStill,
 } from "./riff.ts";
 
-/** libwebp's `WebPConfig`. */
+/** libwebp's defaults, but for `method`: 3 and 4 take over twice as long to save 2%, and 1 adds 11%. */
 const SETTINGS = {
   method: 2,
   segments: 4,
@@ -54,7 +54,7 @@ export function createWebpCodec(wasm: WasmLoader): OwnCodec {
         ...still,
         ...metadata,
         decode: (buffers) => decode(still, buffers),
-        memory: () => still.width * still.height * (still.lossless ? 12 : 9),
+        memory: () => still.width * still.height * (still.opaque ? 9 : 14),
         strip: () => writeStill(still),
       };
     }
@@ -78,7 +78,8 @@ export function createWebpCodec(wasm: WasmLoader): OwnCodec {
     maxSide: 16_383,
     open,
     encode,
-    encodeMemory: (pixels) => pixels * 14,
+    // Alpha goes through the lossless coder.
+    encodeMemory: (pixels, transparent) => pixels * (transparent ? 32 : 12),
     animate: (plays, options) =>
       writeAnimation(plays, options.buffers, (bitmap) => encode(bitmap, options)),
     trim(): void {

@@ -1,0 +1,46 @@
+import type { Size } from "../../orientation.ts";
+import type { Target } from "../../source.ts";
+import type { SvgHeader } from "./header.ts";
+
+const SVG_NAMESPACE = '"http://www.w3.org/2000/svg"';
+const XLINK_NAMESPACE = '"http://www.w3.org/1999/xlink"';
+const BACKGROUND =
+  /["';\s]background(?:-color)?\s*:\s*(#\w+|(?:rgb|hsl)a?\([\d\s.,%]+\)|[a-z]+)\s*[;"']/i;
+
+/** Puts the document inside another `<svg>` that shows just the target's region, at its size. */
+export function framed(header: SvgHeader, { region, width, height }: Target): string {
+  const { name, exact, prolog, rest } = header;
+  const attributes = new Map([
+    // Markup copied from a web page declares no namespaces.
+    ["xmlns", SVG_NAMESPACE],
+    ["xmlns:xlink", XLINK_NAMESPACE],
+    ...header.attributes,
+    ["width", `"${exact.width}"`],
+    ["height", `"${exact.height}"`],
+    // These mean nothing on a root element, but would move a nested one.
+    ["x", '"0"'],
+    ["y", '"0"'],
+  ]);
+  const across = exact.width / header.width, down = exact.height / header.height;
+  const box = [region.x * across, region.y * down, region.width * across, region.height * down];
+  return [
+    // The declaration may name an encoding that the text no longer has.
+    prolog.replace(/^\s*<\?xml\s[^>]*>/, ""),
+    `<svg xmlns=${SVG_NAMESPACE} width="${width}" height="${height}"`,
+    ` viewBox="${box.join(" ")}" preserveAspectRatio="none">`,
+    backdrop(attributes.get("style") ?? "", exact),
+    `<${name}`,
+    ...[...attributes].map(([key, value]) => ` ${key}=${value}`),
+    rest,
+    "</svg>",
+  ].join("");
+}
+
+/** Diagram tools set a CSS background on the root, which browsers paint and resvg does not. */
+function backdrop(style: string, { width, height }: Size): string {
+  const color = BACKGROUND.exec(style)?.[1];
+  // resvg paints a word that is no colour black.
+  if (!color || /^(none|inherit|initial|unset|revert)$/i.test(color)) return "";
+  const corners = `0,0 ${width},0 ${width},${height} 0,${height}`;
+  return `<polygon points="${corners}" style="fill:${color};stroke:none"/>`;
+}
