@@ -43,12 +43,16 @@ for (const count of [10_000, 100_000]) {
 
   let reads = 0;
   Deno.bench(name, { group: "get, in a scattered order", baseline }, async () => {
-    if (reads === 0) await cache.open!(context);
+    if (reads === 0) {
+      await cache.open!(context);
+      // The first call is a warm-up. It waits out the listing that follows an opening.
+      await new Promise((resolve) => setTimeout(resolve, count / 50));
+    }
     if (!await cache.get(keyOf(reads++ * 7919 % count))) throw new Error("Expected a hit");
   });
 
-  Deno.bench(name, { group: "put, evicting the oldest", baseline }, () => {
-    return cache.put(keyOf(next++), small);
+  Deno.bench(name, { group: "put, evicting the oldest", baseline }, async () => {
+    await cache.put(keyOf(next++), small);
   });
 
   Deno.bench(name, { group: "deleteSource", baseline }, async (b) => {
