@@ -12,7 +12,7 @@ const MODULES = {
   avif_decoder: () => import.source("npm:@jsquash/avif@2.1.1/codec/dec/avif_dec.wasm"),
   avif_encoder: () => import.source("npm:@jsquash/avif@2.1.1/codec/enc/avif_enc.wasm"),
   mozjpeg_encoder: () => import.source("npm:@jsquash/jpeg@1.6.0/codec/enc/mozjpeg_enc.wasm"),
-  resvg: () => import.source("npm:@resvg/resvg-wasm@2.6.2/index_bg.wasm"),
+  resvg: () => import.source("npm:svg2png-wasm@1.4.1/svg2png_wasm_bg.wasm"),
 };
 
 export const loadWasm = (name) => MODULES[name]();

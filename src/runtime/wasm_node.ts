@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { WasmName } from "../imaging/wasm.ts";
+import { packageFile } from "./package_file.ts";
 
 const FILES: Readonly<Record<WasmName, string>> = {
   kernels: "../imaging/kernels/kernels.wasm",
@@ -13,11 +14,13 @@ const FILES: Readonly<Record<WasmName, string>> = {
   avif_decoder: "@jsquash/avif/codec/dec/avif_dec.wasm",
   avif_encoder: "@jsquash/avif/codec/enc/avif_enc.wasm",
   mozjpeg_encoder: "@jsquash/jpeg/codec/enc/mozjpeg_enc.wasm",
-  resvg: "@resvg/resvg-wasm/index_bg.wasm",
+  resvg: "svg2png-wasm/svg2png_wasm_bg.wasm",
 };
 
 /** Reads and compiles a module on Node and Bun. */
 export async function loadWasm(name: WasmName): Promise<WebAssembly.Module> {
-  const bytes = await readFile(createRequire(import.meta.url).resolve(FILES[name]));
+  // Resolving from the package, not from this module, also works inside a bundle.
+  const { resolve } = createRequire(packageFile("src/runtime/wasm_node.ts"));
+  const bytes = await readFile(resolve(FILES[name]));
   return WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>);
 }

@@ -1,7 +1,6 @@
 // @ts-self-types="./wasm_loader.d.ts"
 // A module of its own, so that only a Worker that uses this codec bundles it.
-import resvg from "@resvg/resvg-wasm/index_bg.wasm";
+import resvg from "svg2png-wasm/svg2png_wasm_bg.wasm";
+import { loadWasm as loadCore } from "./wasm_workerd.js";
 
-const MODULES = { resvg };
-
-export const loadWasm = (name) => Promise.resolve(MODULES[name]);
+export const loadWasm = (name) => name === "resvg" ? Promise.resolve(resvg) : loadCore(name);

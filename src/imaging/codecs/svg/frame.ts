@@ -7,6 +7,26 @@ const XLINK_NAMESPACE = '"http://www.w3.org/1999/xlink"';
 const BACKGROUND =
   /["';\s]background(?:-color)?\s*:\s*(#\w+|(?:rgb|hsl)a?\([\d\s.,%]+\)|[a-z]+)\s*[;"']/i;
 
+/**
+ * Extends a target up and to the left. resvg loses nested layers when their parent starts more than
+ * one canvas before the part in view, so a crop near the far corner needs a larger canvas.
+ */
+export function withLeadIn({ region, width, height }: Target): Target {
+  const across = region.width / width, down = region.height / height;
+  const lead = (start: number, size: number) => Math.max(0, Math.ceil((start - size) / 2) + 4);
+  const left = lead(region.x / across, width), top = lead(region.y / down, height);
+  return {
+    width: width + left,
+    height: height + top,
+    region: {
+      x: region.x - left * across,
+      y: region.y - top * down,
+      width: region.width + left * across,
+      height: region.height + top * down,
+    },
+  };
+}
+
 /** Puts the document inside another `<svg>` that shows just the target's region, at its size. */
 export function framed(header: SvgHeader, { region, width, height }: Target): string {
   const { name, exact, prolog, rest } = header;
@@ -20,6 +40,8 @@ export function framed(header: SvgHeader, { region, width, height }: Target): st
     // These mean nothing on a root element, but would move a nested one.
     ["x", '"0"'],
     ["y", '"0"'],
+    // The canvas clips already, and clipping again would cost a layer.
+    ["overflow", '"visible"'],
   ]);
   const across = exact.width / header.width, down = exact.height / header.height;
   const box = [region.x * across, region.y * down, region.width * across, region.height * down];

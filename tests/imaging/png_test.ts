@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { deflateSync } from "node:zlib";
+import { pngChunk, withPngChunks } from "./files.ts";
+import {
+  assertAlike,
+  at,
+  be,
+  draw,
+  fromBitmap,
+  join,
+  pixels,
+  png,
+  randomFrom,
+  reference,
+  refuses,
+  render,
+  scene,
+} from "./support.ts";
+
+function rawPng(width, height, depth, colorType, data, ...chunks) {
+  const header = pngChunk("IHDR", [...be(4, width, height), depth, colorType, 0, 0, 0]);
+  return join(
+    "\x89PNG\r\n\x1a\n",
+    header,
+    ...chunks,
+    pngChunk("IDAT", deflateSync(data)),
+    pngChunk("IEND"),
+  );
+}
+
+Deno.test("every colour type and depth decodes as libvips does", async () => {
+  const random = randomFrom(4);
+  const types = [[0, 1, [1, 2, 4, 8, 16]], [2, 3, [8, 16]], [3, 1, [1, 2, 4, 8]], [4, 2, [8, 16]], [
+    6,
+    4,
+    [8, 16],
+  ]];
+  for (const [type, channels, depths] of types) {
+    for (const depth of depths) {
+      const noise = (length) => Array.from({ length }, () => random(256));
+      const rows = Array.from(
+        { length: 7 },
+        () => [random(5), ...noise(Math.ceil(13 * channels * depth / 8))],
+      );
+      const palette = type === 3
+        ? [pngChunk("PLTE", noise(3 << depth)), pngChunk("tRNS", noise(2))]
+        : [];
+      const file = rawPng(13, 7, depth, type, join(...rows), ...palette);
+      assertAlike(await pixels(file), await reference(file), 0.6, `type ${type} at ${depth} bits`);
+    }
+  }
+});
+
+Deno.test("interlacing and a transparent colour are honoured, and gamma is ignored", async () => {
+  const source = scene(33, 21, (x) => 255 - x);
+  assertAlike(await pixels(await fromBitmap(source).png({ progressive: true }).toBuffer()), source);
+  const chunks = [pngChunk("gAMA", be(4, 100000)), pngChunk("tRNS", be(2, 1, 2, 3))];
+  const keyed = await pixels(rawPng(2, 1, 8, 2, join([0, 1, 2, 3, 90, 91, 92]), ...chunks));
+  assert.deepEqual([at(keyed, 0, 0)[3], at(keyed, 1, 0)], [0, [90, 91, 92, 255]]);
+});
+
+Deno.test("a damaged PNG is refused with the cause", async () => {
+  const file = await png(scene());
+  await refuses(file.subarray(0, file.length >> 1), "damaged", /cut short/);
+  await refuses(rawPng(8, 8, 8, 0, new Uint8Array(9 * 4)), "damaged", /cut short/);
+  await refuses(rawPng(8, 8, 3, 2, new Uint8Array(99)), "damaged", /colour type 2 with 3 bits/);
+  await refuses(rawPng(0, 8, 8, 0, new Uint8Array(99)), "damaged", /0x8/);
+  await refuses(join(file.subarray(0, 33), pngChunk("IEND")), "damaged", /no pixel data/);
+});
+
+Deno.test("a missing end, a trailer and bombs in metadata do no harm", async () => {
+  const source = scene(),
+    file = await png(source),
+    bomb = deflateSync(new Uint8Array(64 << 20).fill(0x7f));
+  const bombs = withPngChunks(
+    file,
+    pngChunk("zTXt", join("a\0\0", bomb)),
+    pngChunk("iCCP", join("a\0\0", bomb)),
+  );
+  for (const variant of [file.subarray(0, -12), join(file, "trailing data"), bombs]) {
+    assertAlike(await pixels(variant), source);
+  }
+});
+
+Deno.test("output is exact, in the narrowest colour type", async () => {
+  const cases = [
+    [scene(), "8 2"],
+    [scene(96, 64, (x) => 2 * x), "8 6"],
+    [draw(99, 30, (x, y) => Array(3).fill(x + y)), "8 0"],
+    [draw(99, 30, (x, y) => [x, x, x, 9 + y]), "8 4"],
+    [draw(99, 30, (x) => [x, 9, 9, 255 - x]), "8 3"],
+    [draw(99, 30, (x) => [x % 11, 9, 9]), "4 3"],
+    [draw(99, 30, (x, y) => [x * y % 3, 9, 9]), "2 3"],
+    [draw(99, 30, (x) => [9, 9, 9, x % 2 * 255]), "1 3"],
+    [draw(300, 90, (x, y) => x % 9 ? [250, 250, 250] : [x, y, 9]), "8 2"],
+  ];
+  for (const [source, layout] of cases) {
+    const { bytes } = await render(await png(source), { format: "png", quality: 80 });
+    assert.equal(`${bytes[24]} ${bytes[25]}`, layout);
+    assertAlike(await reference(bytes), source, 0, layout);
+  }
+});
