@@ -45,7 +45,7 @@ export class ThreadPool implements Imaging {
     let thread = idle.pop();
     while (!thread?.alive) thread = idle.pop() ?? this.#spawn();
     try {
-      return await thread.render({ source, recipes }, this.#timeoutMs);
+      return await thread.render(source, recipes, this.#timeoutMs);
     } finally {
       // A trim in the meantime has replaced the list, and meant this thread too.
       if (idle === this.#idle) idle.push(thread);

@@ -2,8 +2,9 @@ import { Worker } from "node:worker_threads";
 import { timeLimit } from "../../engine/work/time_limit.ts";
 import { GlissadeError } from "../../errors.ts";
 import type { Rendered } from "../../imaging/imaging.ts";
+import type { Recipe } from "../../imaging/recipe.ts";
 import { packageFile } from "../package_file.ts";
-import type { Failure, Order, Reply, Setup } from "./worker.ts";
+import type { Failure, Order, Reply, Setup, Success } from "./worker.ts";
 
 /** One worker thread, which renders one order at a time. */
 export class Thread {
@@ -27,17 +28,23 @@ export class Thread {
   }
 
   /** A thread that takes longer than `timeoutMs` is stopped, since it may never return. */
-  async render(order: Order, timeoutMs: number): Promise<(Rendered | GlissadeError)[]> {
+  async render(
+    source: Uint8Array,
+    recipes: readonly Recipe[],
+    timeoutMs: number,
+  ): Promise<(Rendered | GlissadeError)[]> {
     const replied = new Promise<Reply>((resolve, reject) => this.#current = { resolve, reject });
     this.#worker.ref();
     try {
-      this.#worker.postMessage(order);
+      // A copy, because the original is still needed here.
+      const order: Order = { source: new Uint8Array(source).buffer, recipes };
+      this.#worker.postMessage(order, [order.source]);
       const reply = await timeLimit(replied, timeoutMs, () => {
         this.stop();
         return new GlissadeError("timeout", "The image took too long to process");
       });
       if ("code" in reply) throw toError(reply);
-      return reply.map((result) => "code" in result ? toError(result) : result);
+      return reply.map((result) => "code" in result ? toError(result) : toRendered(result));
     } finally {
       this.#current = undefined;
       // An idle thread must not keep a finished program running.
@@ -54,6 +61,10 @@ export class Thread {
     this.stop();
     this.#current?.reject(new GlissadeError("internal", "A worker thread died", { cause }));
   }
+}
+
+function toRendered({ buffer, ...facts }: Success): Rendered {
+  return { ...facts, bytes: new Uint8Array(buffer) };
 }
 
 function toError({ code, message, cause }: Failure): GlissadeError {

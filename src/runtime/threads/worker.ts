@@ -16,9 +16,16 @@ export interface Setup {
   readonly codecs: readonly CodecRecipe[];
 }
 
+// Bytes travel as bare buffers: Deno's `node:worker_threads` walks a typed array element by
+// element, which takes hundreds of milliseconds for a photo.
+
 export interface Order {
-  readonly source: Uint8Array;
+  readonly source: ArrayBuffer;
   readonly recipes: readonly Recipe[];
+}
+
+export interface Success extends Omit<Rendered, "bytes"> {
+  readonly buffer: ArrayBuffer;
 }
 
 /** An error in a form that survives the trip between threads. */
@@ -28,7 +35,7 @@ export interface Failure {
   readonly cause?: string;
 }
 
-export type Reply = (Rendered | Failure)[] | Failure;
+export type Reply = (Success | Failure)[] | Failure;
 
 async function toCodec({ name, options }: CodecRecipe): Promise<Codec> {
   switch (name) {
@@ -58,14 +65,20 @@ function toFailure(error: unknown): Failure {
   return { code, message, cause: cause instanceof Error ? cause.stack : cause?.toString() };
 }
 
+function toSuccess({ bytes, ...facts }: Rendered): Success {
+  const whole = bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+  return { ...facts, buffer: whole.buffer as ArrayBuffer };
+}
+
 let pipeline: Promise<Imaging> | undefined;
 
 parentPort?.on("message", async ({ source, recipes }: Order) => {
   try {
-    const results = await (await (pipeline ??= start(workerData))).render(source, recipes);
-    const reply = results.map((one) => one instanceof GlissadeError ? toFailure(one) : one);
-    const buffers = new Set(reply.flatMap((one) => "bytes" in one ? [one.bytes.buffer] : []));
-    parentPort!.postMessage(reply, [...buffers] as ArrayBuffer[]);
+    const imaging = await (pipeline ??= start(workerData));
+    const reply = (await imaging.render(new Uint8Array(source), recipes))
+      .map((one) => one instanceof GlissadeError ? toFailure(one) : toSuccess(one));
+    const buffers = new Set(reply.flatMap((one) => "buffer" in one ? [one.buffer] : []));
+    parentPort!.postMessage(reply, [...buffers]);
   } catch (error) {
     parentPort!.postMessage(toFailure(error));
   }
