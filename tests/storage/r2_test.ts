@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { conformanceChecks } from "../../storage_adapters/conformance/mod.ts";
 import { r2Cache, r2Source } from "../../storage_adapters/r2/mod.ts";
-import { bundleWorker, startWorker, workerOptions } from "../support/workerd.ts";
+import { bundleWorker, startWorker, workerOptions } from "../../scripts/workerd.ts";
 import { checkBucketSource } from "./bucket_source_checks.ts";
 import { key, sample } from "./support.ts";
 

@@ -3,7 +3,7 @@
 import process from "node:process";
 import { Arguments, type Command, helpFor, UsageError } from "../src/cli/command.ts";
 import { DEFAULT_CACHE_DIR } from "../src/cli/storage.ts";
-import { startWorker } from "../tests/support/workerd.ts";
+import { startWorker } from "./workerd.ts";
 
 const worker: Command = {
   usage: "[options]",
