@@ -1,3 +1,4 @@
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports.
 import { peek, signedValue } from "./bit_stream";
 import { blockAt } from "./blocks";
 import { codeBits, readCode, reportDamage, sizeOf, totalBits } from "./huffman";

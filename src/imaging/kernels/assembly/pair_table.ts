@@ -1,3 +1,4 @@
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports.
 // Reading a code must wait for the length of the one before it, so a baseline scan's time is the
 // number of look-ups. This table gives two coefficients for each, wherever both codes fit its index.
 //

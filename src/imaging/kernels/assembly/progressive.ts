@@ -1,3 +1,4 @@
+// deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports.
 // The four kinds of progressive scan (ITU-T T.81, annex G): the first bits and a further bit, of DC
 // and of a band of AC coefficients. Each block has a map, a u64 with a bit for each AC coefficient
 // that is not zero, on which refinement counts bits instead of walking over coefficients.
