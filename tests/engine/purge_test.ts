@@ -1,0 +1,117 @@
+import assert from "node:assert/strict";
+import { kvCache } from "../../storage_adapters/kv/mod.ts";
+import { mapCache } from "../storage/support.ts";
+import { BLUE, colorOf } from "../support/images.ts";
+import { manualClock, rig, scriptedSource, until } from "../support/rig.ts";
+
+const VARIANTS = [{}, { format: "png" }, { signature: "2" }, { headers: { a: "b" } }];
+
+/** A cache whose puts land only when the test says so. */
+function slowPuts(cache) {
+  const { put } = cache, gate = Promise.withResolvers<void>();
+  const slow = { ...cache, started: 0, land: gate.resolve };
+  slow.put = (...args) => (slow.started++, gate.promise.then(() => put(...args)));
+  return slow;
+}
+
+Deno.test("a purge removes every variant of one source from every tier, and clear all", async () => {
+  await using t = rig({ diskCache: mapCache() });
+  for (const variant of VARIANTS) await t.load(variant);
+  await t.load({}, "a.jpg2");
+  using held = await t.engine.load("a.jpg", { width: 30 });
+  await t.idle();
+  t.source.body = BLUE;
+  await t.engine.purge("/a.jpg");
+  for (const variant of VARIANTS) assert.equal(await colorOf(await t.load(variant)), "blue");
+  assert.deepEqual([await colorOf(held), await t.tier({}, "a.jpg2")], ["red", "memory"]);
+  await t.engine.clear();
+  assert.deepEqual([await t.tier(), await t.tier({}, "a.jpg2")], ["source", "source"]);
+});
+
+Deno.test("a purge forgets a 404", async () => {
+  await using t = rig();
+  t.source.status = 404;
+  await assert.rejects(t.load(), { code: "not_found" });
+  t.source.status = 200;
+  await t.engine.purge("a.jpg");
+  assert.equal(await t.tier(), "source");
+});
+
+for (const purge of [(engine) => engine.purge("a.jpg"), (engine) => engine.clear()]) {
+  Deno.test(`a download under way cannot undo ${purge}`, async () => {
+    await using t = rig({ diskCache: mapCache() });
+    t.source.pause();
+    const old = t.load();
+    await until(() => t.source.reads.length === 1);
+    t.source.body = BLUE;
+    await purge(t.engine);
+    const fresh = t.load({ width: 9 });
+    await until(() => t.source.reads.length === 2);
+    t.source.resume();
+    assert.deepEqual([await colorOf(await old), await colorOf(await fresh)], ["red", "blue"]);
+    assert.equal(await colorOf(await t.load()), "blue");
+    await t.forgetMemory();
+    assert.equal(await colorOf(await t.load()), "blue");
+  });
+
+  Deno.test(`a write under way cannot undo ${purge}`, async () => {
+    const diskCache = slowPuts({ ...mapCache(), shared: false });
+    await using t = rig({ diskCache });
+    await t.load();
+    await until(() => diskCache.started === 2);
+    const purged = purge(t.engine);
+    diskCache.land();
+    await purged;
+    assert.equal(diskCache.map.size, 0);
+  });
+}
+
+Deno.test("a purge that the store fails says so, and the old image stays hidden", async () => {
+  const diskCache = mapCache();
+  await using t = rig({ diskCache });
+  await Promise.all([t.load(), t.load({ width: 9 })]);
+  await t.idle();
+  diskCache.fault = "fail";
+  await assert.rejects(t.engine.purge("a.jpg"), { code: "storage_failed" });
+  diskCache.fault = undefined;
+  t.source.body = BLUE;
+  assert.equal(await colorOf(await t.load()), "blue");
+  await t.idle();
+  await using restarted = rig({ diskCache, source: t.source });
+  assert.equal(await colorOf(await restarted.load({ width: 9 })), "blue");
+});
+
+Deno.test("instances on one Deno KV share variants, and see each other's purges in time", async () => {
+  using kv = await Deno.openKv(":memory:");
+  const shared = { clock: manualClock(), source: scriptedSource() };
+  await using a = rig({ ...shared, diskCache: kvCache(kv) });
+  await using b = rig({ ...shared, diskCache: kvCache(kv) });
+  await a.load();
+  await a.idle();
+  assert.deepEqual([await b.tier(), await b.tier({ width: 9 })], ["resource", "data"]);
+  await b.idle();
+  shared.clock.advance(31);
+  assert.deepEqual([await b.tier(), shared.source.reads.length], ["memory", 1]);
+  shared.source.body = BLUE;
+  await a.engine.purge("a.jpg");
+  shared.clock.advance(29);
+  assert.equal(await colorOf(await b.load()), "red");
+  shared.clock.advance(1);
+  assert.equal(await colorOf(await b.load()), "blue");
+});
+
+Deno.test("a load under way on another instance cannot undo a purge", async () => {
+  const shared = { clock: manualClock(), source: scriptedSource(), diskCache: mapCache() };
+  await using a = rig(shared);
+  await using b = rig(shared);
+  shared.source.pause();
+  const old = b.load();
+  await until(() => shared.source.reads.length === 1);
+  shared.clock.advance(1);
+  shared.source.body = BLUE;
+  await a.engine.purge("a.jpg");
+  shared.source.resume();
+  await old;
+  await b.idle();
+  assert.equal(await colorOf(await a.load()), "blue");
+});
