@@ -68,6 +68,22 @@ for (const [name, file] of Object.entries(FORMS)) {
   });
 }
 
+Deno.test("a CMYK strip one pixel wide keeps its length", async () => {
+  const file = await fromBitmap(scene(1, 200)).removeAlpha().withIccProfile("cmyk").toColourspace(
+    "cmyk",
+  ).jpeg().toBuffer();
+  assertAlike(await pixels(file), await reference(file), 1.5);
+});
+
+Deno.test("mozjpeg reads what the other decoders give up on", async () => {
+  const loaded = [],
+    pipeline = pipelineWith({ wasm: (name) => (loaded.push(name), loadWasm(name)) });
+  // A table for arithmetic coding, which no scan uses.
+  const file = withJpegSegments(baseline, jpegSegment(0xcc, [0, 0]));
+  assertAlike(await pixels(file, {}, pipeline), await reference(baseline), 0.5);
+  assert.ok(loaded.includes("mozjpeg_decoder"), `${loaded}`);
+});
+
 Deno.test("CMYK without a profile keeps its hues", async () => {
   const file = await picture().toColourspace("cmyk").jpeg().toBuffer();
   assert.equal((await sharp(file).metadata()).icc, undefined);

@@ -90,6 +90,9 @@ const SEEDS = {
   }).toBuffer(),
   "tiff in Deflate": await image().tiff({ compression: "deflate", bigtiff: true }).toBuffer(),
   "tiff in JPEG": await opaque().tiff({ compression: "jpeg" }).toBuffer(),
+  "tiff in YCbCr": tiff({ 256: 3, 257: 2, 258: 8, 262: 6, 277: 3, 530: [2, 2] }, [
+    Array(12).fill(99),
+  ]),
   "tiff fax": await opaque().toColourspace("b-w").tiff({ compression: "ccittfax4", bitdepth: 1 })
     .toBuffer(),
   "tiff with a palette": tiff({

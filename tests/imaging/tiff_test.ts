@@ -171,6 +171,16 @@ Deno.test("an extra sample is straight alpha, premultiplied alpha or no alpha", 
   assertColor(at(await pixels(cmyk, { width: 1 }), 0, 0), [0, 255, 255, 51]);
 });
 
+Deno.test("subsampled YCbCr, as cameras write it", async () => {
+  const units = [10, 20, 30, 40, 128, 128, 76, 0, 76, 0, 85, 255];
+  const expected = draw(
+    3,
+    2,
+    (x, y) => x === 2 ? [254, 0, 0] : Array(3).fill(10 + 10 * x + 20 * y),
+  );
+  assertAlike(await pixels(tiff(tags(3, 6, 8, 3, { 257: 2 }), [units])), expected);
+});
+
 Deno.test("old-style JPEG compression around a whole JPEG", async () => {
   const jpeg = await fromBitmap(scene()).jpeg().toBuffer();
   assertAlike(

@@ -1,11 +1,12 @@
 // TIFF's image file directory, which is also the layout of EXIF.
 import { hasText, viewOf } from "../bytes.ts";
 
-/** Bytes in one value of each integer type. */
+/** Bytes in one value of each type. Fractions (5) can be read only as `bytes`. */
 const SIZE_OF_TYPE: Readonly<Record<number, number>> = {
   1: 1,
   3: 2,
   4: 4,
+  5: 8,
   7: 1,
   8: 2,
   9: 4,

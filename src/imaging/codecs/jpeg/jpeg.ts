@@ -32,10 +32,6 @@ export function createJpegCodec(
     shrink: number,
     buffers: Buffers,
   ): Promise<{ picture: Picture; shrink: number }> {
-    const size = {
-      width: Math.ceil(header.width / shrink),
-      height: Math.ceil(header.height / shrink),
-    };
     const afford = (shrink: number): void => {
       if (libraryMemory(header, shrink) <= maxMemory) return;
       throw new GlissadeError(
@@ -45,11 +41,7 @@ export function createJpegCodec(
     };
     try {
       afford(shrink);
-      const picture = await libraries.scaled(bytes, size, buffers);
-      return {
-        picture,
-        shrink: picture.width === size.width ? shrink : header.width / picture.width,
-      };
+      return { picture: await libraries.scaled(bytes, header, shrink, buffers), shrink };
     } catch (error) {
       if (header.components === 4) throw error;
       afford(1);

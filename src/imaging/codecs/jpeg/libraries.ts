@@ -31,12 +31,14 @@ export class JpegLibraries {
     this.#mozjpeg = jsquashSlot(wasm, "mozjpeg_decoder");
   }
 
-  /** Decodes with imagescript, at the smallest of 1/8, 1/4, 1/2 and 1 that reaches `size`. */
-  scaled(bytes: Uint8Array, size: Size, buffers: Buffers): Promise<Picture> {
+  /** Decodes with imagescript, at `size` divided by 1, 2, 4 or 8. */
+  scaled(bytes: Uint8Array, size: Size, shrink: number, buffers: Buffers): Promise<Picture> {
+    // It takes the smallest scale at which either side is long enough, so only the longer counts.
+    const side = Math.ceil(Math.max(size.width, size.height) / shrink);
     const file = concat([bytes.subarray(0, -2), latin1(TRIPWIRE), bytes.subarray(-2)]);
     return this.#scaled.use((decoder) => {
       const input = writeHeap(decoder.memory, decoder.walloc(file.length), file);
-      const result = decoder.decode(input, file.length, size.width, size.height);
+      const result = decoder.decode(input, file.length, side, side);
       if (result === 0 || result === 1) {
         throw damaged("JPEG", "its pixel data is cut short or corrupt");
       }

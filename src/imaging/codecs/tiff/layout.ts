@@ -28,6 +28,7 @@ export const TAG = {
   jpegTables: 347,
   oldJpegOffset: 513,
   ycbcrSubsampling: 530,
+  referenceLevels: 532,
   icc: 34675,
   dngVersion: 50706,
 } as const;
@@ -117,12 +118,6 @@ export function readLayout(directory: Directory): Layout {
   }
   if (photometric === PHOTOMETRIC.palette && bits > 8) {
     throw unsupported(`a TIFF with a ${bits}-bit palette`);
-  }
-  if (
-    photometric === PHOTOMETRIC.ycbcr && compression !== COMPRESSION.jpeg &&
-    tag("ycbcrSubsampling") !== 1
-  ) {
-    throw unsupported("a TIFF of subsampled YCbCr without JPEG compression");
   }
   if (all < channels || all > 16) throw damaged("TIFF", `its pixels have ${all} samples`);
 

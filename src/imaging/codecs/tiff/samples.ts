@@ -5,6 +5,7 @@ import { XYZ_TO_SRGB } from "../../color/icc.ts";
 import { unpremultiply } from "../../pixels.ts";
 import type { Picture } from "../../source.ts";
 import { type Layout, PHOTOMETRIC, TAG } from "./layout.ts";
+import { ycbcrConverter } from "./ycbcr.ts";
 
 /** Gives the sample at `index` in the row that starts at byte `row`, scaled from 0 to 255. */
 type SampleReader = (row: number, index: number) => number;
@@ -46,7 +47,7 @@ export function interpret(layout: Layout, picture: Picture): void {
       data[i + 2] = blues[index];
     }
   } else if (photometric !== PHOTOMETRIC.rgb) {
-    const convert = photometric === PHOTOMETRIC.lab ? fromLab : fromYcbcr;
+    const convert = photometric === PHOTOMETRIC.lab ? fromLab : ycbcrConverter(layout);
     const clamped = new Uint8ClampedArray(data.buffer, data.byteOffset, data.length);
     for (let i = 0; i < data.length; i += 4) convert(clamped, i);
   }
@@ -64,13 +65,6 @@ function levelsOf({ photometric, directory, bits }: Layout): Uint8Array[] {
   return [0, 1, 2].map((i) =>
     Uint8Array.from(map.slice(i * count, (i + 1) * count), (value) => value >> shift)
   );
-}
-
-function fromYcbcr(data: Uint8ClampedArray, i: number): void {
-  const luma = data[i], cb = data[i + 1] - 128, cr = data[i + 2] - 128;
-  data[i] = luma + 1.402 * cr;
-  data[i + 1] = luma - 0.344136 * cb - 0.714136 * cr;
-  data[i + 2] = luma + 1.772 * cb;
 }
 
 /** From CIE L*a*b* under D50, with a* and b* signed. */

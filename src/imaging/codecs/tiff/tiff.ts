@@ -12,6 +12,7 @@ import { decompress } from "./decompress.ts";
 import { decodeJpegBlock, wrappedJpeg } from "./jpeg_block.ts";
 import { type Block, COMPRESSION, type Layout, PHOTOMETRIC, readLayout, TAG } from "./layout.ts";
 import { interpret, sampleReader } from "./samples.ts";
+import { decodeYcbcrBlock } from "./ycbcr.ts";
 
 /** Reads the first page of a TIFF or BigTIFF. It loads WASM only for JPEG compression. */
 export function createTiffCodec(wasm: WasmLoader): Codec {
@@ -29,7 +30,7 @@ export function createTiffCodec(wasm: WasmLoader): Codec {
     if (wrapped) return { ...wrapped, orientation, icc: icc ?? wrapped.icc, strip: undefined };
     const layout = readLayout(directory), { width, height, blockWidth, blockHeight } = layout;
     const isJpeg = layout.compression === COMPRESSION.jpeg;
-    const blockMemory = blockHeight * (layout.stride + (isJpeg ? 23 * blockWidth : 0));
+    const blockMemory = blockHeight * (2 * layout.stride + (isJpeg ? 23 * blockWidth : 0));
     return {
       width,
       height,
@@ -76,6 +77,7 @@ async function decode(
     for (const block of blocks) {
       const samples = scratch.subarray(0, layout.stride * block.rect.height);
       if (isJpeg) await decodeJpegBlock(layout, block, samples, jpeg, buffers);
+      else if (photometric === PHOTOMETRIC.ycbcr) decodeYcbcrBlock(layout, block, samples, buffers);
       else decompress(layout, block.stored, samples);
       place(layout, block, samples, picture);
     }

@@ -1,0 +1,55 @@
+// YCbCr that is not inside a JPEG, which is how cameras write uncompressed TIFF.
+import type { Buffers } from "../../bitmap.ts";
+import { damaged, viewOf } from "../../bytes.ts";
+import { decompress } from "./decompress.ts";
+import { type Block, type Layout, TAG } from "./layout.ts";
+
+/** Fills `output` with three samples a pixel, from units of several Y that share a Cb and a Cr. */
+export function decodeYcbcrBlock(
+  layout: Layout,
+  { stored, rect }: Block,
+  output: Uint8Array,
+  buffers: Buffers,
+): void {
+  const [across = 2, down = 2] = layout.directory.numbers(TAG.ycbcrSubsampling, 2);
+  if (across === 1 && down === 1) return decompress(layout, stored, output);
+  if (
+    ![across, down].every((step) => [1, 2, 4].includes(step)) || layout.samples !== 3 ||
+    layout.bits !== 8
+  ) {
+    throw damaged("TIFF", `its samples cannot be subsampled by ${across}x${down}`);
+  }
+  const lumas = across * down, stride = Math.ceil(layout.blockWidth / across) * (lumas + 2);
+  const units = buffers.take(stride * Math.ceil(rect.height / down));
+  decompress({ ...layout, stride }, stored, units);
+  for (let y = 0; y < rect.height; y++) {
+    for (let x = 0, to = y * layout.stride; x < rect.width; x++) {
+      const unit = Math.floor(y / down) * stride + Math.floor(x / across) * (lumas + 2);
+      output[to++] = units[unit + y % down * across + x % across];
+      output[to++] = units[unit + lumas];
+      output[to++] = units[unit + lumas + 1];
+    }
+  }
+  buffers.give(units);
+}
+
+/** Converts the pixel at an offset to RGB, from the range of codes that the file says it uses. */
+export function ycbcrConverter(
+  { directory }: Layout,
+): (data: Uint8ClampedArray, at: number) => void {
+  const tag = directory.bytes(TAG.referenceLevels), little = directory.littleEndian;
+  const [black, white, cbZero, cbTop, crZero, crTop] = [0, 255, 128, 255, 128, 255].map((
+    usual,
+    i,
+  ) =>
+    tag ? viewOf(tag).getUint32(8 * i, little) / viewOf(tag).getUint32(8 * i + 4, little) : usual
+  );
+  return (data, at) => {
+    const luma = (data[at] - black) * 255 / (white - black);
+    const cb = (data[at + 1] - cbZero) * 127 / (cbTop - cbZero);
+    const cr = (data[at + 2] - crZero) * 127 / (crTop - crZero);
+    data[at] = luma + 1.402 * cr;
+    data[at + 1] = luma - 0.344136 * cb - 0.714136 * cr;
+    data[at + 2] = luma + 1.772 * cb;
+  };
+}
