@@ -53,7 +53,7 @@ ${S3_NOTES}`,
   },
 };
 
-function appOptionsFor(args: Arguments, host: string): AppOptions {
+export function appOptionsFor(args: Arguments, host: string): AppOptions {
   const signingKey = signingKeys();
   const audience = (flag: string): Audience =>
     args.has(flag) ? "everyone" : isLoopback(host) ? "this machine" : "nobody";

@@ -1,0 +1,61 @@
+// Rules about the project itself, which no other tool checks.
+
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path/posix";
+import { ROOT } from "./support/command.ts";
+
+const read = (path) => readFileSync(ROOT + path, "utf8");
+const sources = ["src", "storage_adapters"]
+  .flatMap((top) => readdirSync(ROOT + top, { recursive: true }).map((path) => `${top}/${path}`))
+  .filter((path) => /\.[jt]s$/.test(path));
+
+/** What a file imports, with relative paths taken from the root. */
+function importsOf(path) {
+  const code = read(path).replace(/^ *(\*|\/\/).*$/gm, "");
+  return [...code.matchAll(/(?:from |import(?:\.source)?\()"([^"]+)"/g)]
+    .map(([, target]) => target.startsWith(".") ? join(dirname(path), target) : target);
+}
+
+Deno.test("package.json has the exports of deno.json, and the source's exact versions", () => {
+  const [deno, npm] = ["deno.json", "package.json"].map((name) => JSON.parse(read(name)));
+  const built = Object.entries(deno.exports)
+    .map(([name, path]) => [name, path.replace(/^\.\/(.*)\.ts$/, "./dist/$1.js")]);
+  assert.deepEqual([npm.version, npm.exports], [deno.version, Object.fromEntries(built)]);
+  const used = sources.flatMap(importsOf).flatMap((target) =>
+    /^npm:(.+?@[^/]+)/.exec(target)?.[1] ?? []
+  );
+  assert.deepEqual(
+    new Set(used),
+    new Set(Object.entries(npm.dependencies).map((pair) => pair.join("@"))),
+  );
+});
+
+Deno.test("imports point one way, and only the runtime's edge names a runtime", () => {
+  const layers = ["errors", "imaging", "memory", "engine", "sources", "http", "storage_adapters"]
+    .concat("runtime", "exports", "mod", "cli");
+  const layerOf = (path) => layers.indexOf(/^(?:src\/)?(\w+)/.exec(path)[1]);
+  for (const path of sources) {
+    const portable = !/^(src\/(runtime|cli)|storage_adapters\/fs)\//.test(path);
+    for (const target of importsOf(path)) {
+      if (target.startsWith("node:")) assert.ok(!portable, `${path} imports ${target}`);
+      if (/^(src|storage_adapters|mod\.)/.test(target)) {
+        assert.ok(
+          layerOf(target) >= 0 && layerOf(target) <= layerOf(path),
+          `${path} imports ${target}`,
+        );
+      }
+    }
+  }
+});
+
+Deno.test("every relative link in the manual leads to a file", () => {
+  for (const page of ["README.md", ...readdirSync(`${ROOT}docs`).map((name) => `docs/${name}`)]) {
+    for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
+      assert.doesNotThrow(
+        () => Deno.statSync(ROOT + join(dirname(page), target)),
+        `${page}: ${target}`,
+      );
+    }
+  }
+});
