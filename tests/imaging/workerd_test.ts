@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
-import { bundleWorker, startWorker } from "../support/workerd.ts";
+import { bundleWorker, startWorker } from "../../scripts/workerd.ts";
 import { assertAlike, fromBitmap, pixels, recipe, reference, scene } from "./support.ts";
 
 // Miniflare leaves timers and sockets behind.
