@@ -6,8 +6,9 @@
 import { cpus } from "node:os";
 import sharp from "npm:sharp@0.35.6";
 import { difference } from "../tests/kernels/support.ts";
-import { type Format, loadPeers, type Peer } from "./kernels/peers.ts";
-import { loadPhotos, type Photo } from "./kernels/photos.ts";
+import { type Format, loadPeers, type Peer } from "./peers.ts";
+import { loadPhotos, type Photo } from "./photos.ts";
+import { geometricMean, mean, median } from "./statistics.ts";
 
 const WIDTHS = [256, 800];
 const WARM_UP = 2;
@@ -18,10 +19,6 @@ interface Figures {
   bytes: number;
   psnr: number;
 }
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
-const geometricMean = (values: number[]) => Math.exp(mean(values.map(Math.log)));
 
 /** Against libvips's Lanczos resize of the photo without its fastest shrink-on-load. */
 async function psnr(file: Uint8Array, photo: Photo, autoOrient: boolean): Promise<number> {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "npm:sharp@0.35.6";
-import { scene, sharpJpeg } from "../../tests/kernels/support.ts";
+import { scene, sharpJpeg } from "../tests/kernels/support.ts";
 
 export interface Photo {
   name: string;

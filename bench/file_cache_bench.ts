@@ -1,6 +1,6 @@
 // The file cache at 10,000 and at 100,000 entries. In each group the two rows should be alike.
 
-import { fileCache } from "../../storage_adapters/fs/mod.ts";
+import { fileCache } from "../storage_adapters/fs/mod.ts";
 
 const context = { reportError: console.error, reportEvictions: () => {} };
 const small = new Uint8Array(200);

@@ -1,9 +1,9 @@
 // Each kernel beside native sharp on one thread:
-//   deno bench -A --no-check bench/kernels/ [-- FOLDER_OF_JPEGS]
+//   deno bench -A --no-check bench/kernels_bench.ts [-- FOLDER_OF_JPEGS]
 
 import sharp from "npm:sharp@0.35.6";
-import { BufferPool } from "../../src/memory/buffer_pool.ts";
-import { fromPixels, kernels, scene, whole } from "../../tests/kernels/support.ts";
+import { BufferPool } from "../src/memory/buffer_pool.ts";
+import { fromPixels, kernels, scene, whole } from "../tests/kernels/support.ts";
 import { loadPhotos } from "./photos.ts";
 
 sharp.concurrency(1);

@@ -1,0 +1,8 @@
+// The yardstick for hits: a route that does nothing but send one file's bytes.
+
+import { Hono } from "npm:hono@4.13.27";
+
+const body = Deno.readFileSync(Deno.args[0]);
+const headers = { "content-type": "image/jpeg", "cache-control": "max-age=60", "etag": '"1"' };
+const app = new Hono().get("/img/*", () => new Response(body, { headers }));
+Deno.serve({ hostname: "127.0.0.1", port: 0 }, app.fetch);
