@@ -3,21 +3,15 @@ import type { Imaging } from "../imaging/imaging.ts";
 import type { Recipe } from "../imaging/recipe.ts";
 import type { BufferPool } from "../memory/buffer_pool.ts";
 import { ResourceCache } from "../memory/resource_cache.ts";
+import { call, type CallOptions } from "./call.ts";
+import type { HashBytes } from "./digest.ts";
 import type { DiskCache } from "./disk_cache.ts";
 import { Downloads } from "./downloads.ts";
 import { Job } from "./job.ts";
 import { type EngineEvent, Monitor, type Tier } from "./monitor.ts";
 import { Originals } from "./originals.ts";
 import { RenderQueue } from "./render_queue.ts";
-import {
-  type LoadOptions,
-  type LoadRequest,
-  PRIORITIES,
-  type Source,
-  sourceId,
-  toRequest,
-  type WaitOptions,
-} from "./request.ts";
+import { type LoadOptions, type LoadRequest, type Source, sourceId, toRequest } from "./request.ts";
 import type { Delivery, Resource } from "./resource.ts";
 import type { Services } from "./services.ts";
 import type { Settings } from "./settings.ts";
@@ -25,8 +19,8 @@ import type { EngineStats } from "./stats.ts";
 import { Storage } from "./storage/storage.ts";
 import { toRecipe } from "./to_recipe.ts";
 import type { Task } from "./work/task.ts";
-import { deadlinePassed, TaskMap } from "./work/task_map.ts";
-import { Waiter } from "./work/waiter.ts";
+import { TaskMap } from "./work/task_map.ts";
+import type { Waiter } from "./work/waiter.ts";
 
 /** Finds the source that a string names, or throws. A visitor's gets less trust than a program's. */
 export type Resolver = (name: string, askedBy: "program" | "visitor") => Source;
@@ -35,11 +29,14 @@ export type Resolver = (name: string, askedBy: "program" | "visitor") => Source;
 export interface Parts {
   readonly settings: Settings;
   readonly now: () => number;
+  readonly hashBytes: HashBytes;
   readonly resolve: Resolver;
   readonly imaging: Imaging;
   /** The formats that `imaging` can write. */
   readonly formats: readonly string[];
   readonly pool: BufferPool;
+  /** True where work stops with the request that began it, unless given to `waitUntil`. */
+  readonly needsWaitUntil: boolean;
   readonly diskCache?: DiskCache;
   readonly onEvent?: (event: EngineEvent) => unknown;
 }
@@ -54,13 +51,13 @@ export class Core {
   #closing: Promise<void> | undefined;
 
   constructor(parts: Parts) {
-    const { settings, now, imaging, pool, diskCache } = this.parts = parts;
+    const { settings, now, hashBytes, imaging, pool, diskCache } = this.parts = parts;
     const monitor = new Monitor(parts.onEvent);
     const memory = new ResourceCache<Resource>(settings.memoryBytes);
     const storage = diskCache && new Storage(diskCache, settings, monitor, now);
     const renders = new RenderQueue(imaging, settings, now, () => this.#downloads.advance());
-    this.services = { settings, now, monitor, memory, pool, storage, renders };
-    this.#downloads = new Downloads(settings, monitor, now, () => renders.backlogged);
+    this.services = { settings, now, hashBytes, monitor, memory, pool, storage, renders };
+    this.#downloads = new Downloads(this.services);
     this.#originals = new Originals(this.services, this.#downloads);
     this.#jobs = new TaskMap(now, settings.timeouts.loadMs);
   }
@@ -81,14 +78,14 @@ export class Core {
   }
 
   /** Joins the job for `request`, or starts it. `take` runs while the result is still held. */
-  load<T>(request: LoadRequest, options: WaitOptions, take: (result: Delivery) => T): Promise<T> {
+  load<T>(request: LoadRequest, options: CallOptions, take: (result: Delivery) => T): Promise<T> {
     return this.#wait(request, "load", options, (task) => this.#run(request, task), (result) => {
       this.services.monitor.loaded(request.source.name, result.from, result.resource.bytes.length);
       return take(result);
     });
   }
 
-  locate(request: LoadRequest, options: WaitOptions): Promise<Exclude<Tier, "source"> | undefined> {
+  locate(request: LoadRequest, options: CallOptions): Promise<Exclude<Tier, "source"> | undefined> {
     const locate = (task: Task<unknown>) => this.#job(request, task).locate();
     return this.#wait(request, "locate", options, locate, (tier) => tier);
   }
@@ -159,30 +156,20 @@ export class Core {
     });
   }
 
-  /** Each caller keeps its own timer, since on Workers the job's may die with another request. */
-  async #wait<T, U>(
+  #wait<T, U>(
     request: LoadRequest,
     purpose: "load" | "locate",
-    { priority = "normal", signal, waitUntil }: WaitOptions,
+    options: CallOptions,
     work: (task: Task<unknown>) => Promise<T>,
     take: (result: T) => U,
   ): Promise<U> {
-    this.#assertOpen();
-    signal?.throwIfAborted();
     const { variantKey, mode, strategy, skipMemoryCache } = request;
     const key = `${purpose};${mode};${strategy};${skipMemoryCache};${variantKey.text}`;
-    const caller = new Waiter(PRIORITIES.indexOf(priority), waitUntil);
-    const task = this.#jobs.open(key, variantKey.source, caller, work) as Task<T>;
-    const result = task.wait(caller, take);
-    const leave = (): void => caller.cancel(signal!.reason);
-    signal?.addEventListener("abort", leave);
-    const timer = setTimeout(() => task.cancel(deadlinePassed()), task.deadline - this.parts.now());
-    try {
-      return await result;
-    } finally {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", leave);
-    }
+    const open = (caller: Waiter): Task<T> => {
+      this.#assertOpen();
+      return this.#jobs.open(key, variantKey.source, caller, work) as Task<T>;
+    };
+    return call(open, take, options, this.parts.now);
   }
 
   #assertOpen(): void {

@@ -1,9 +1,7 @@
-import { sha256 } from "./digest.ts";
 import { addConditions, keptHeaders, type Revision, toRevision } from "./freshness.ts";
-import type { Monitor } from "./monitor.ts";
 import { readSource } from "./read_source.ts";
 import type { LoadRequest } from "./request.ts";
-import type { Settings } from "./settings.ts";
+import type { Services } from "./services.ts";
 import { Queue, type Ticket } from "./work/queue.ts";
 
 /** The outcome of asking a source. `bytes` is absent after a 304. */
@@ -18,18 +16,14 @@ export class Downloads {
   readonly remote: Queue;
   /** For local sources and stored originals, which a stalled origin must not hold up. */
   readonly local: Queue;
-  readonly #settings: Settings;
-  readonly #monitor: Monitor;
-  readonly #now: () => number;
+  readonly #services: Services;
 
-  constructor(settings: Settings, monitor: Monitor, now: () => number, paused: () => boolean) {
+  constructor(services: Services) {
+    const { settings, renders, now } = this.#services = services;
     const { maxDownloads, maxQueue: maxWaiting } = settings.limits;
-    const shared = { maxWaiting, paused, now };
+    const shared = { maxWaiting, paused: () => renders.backlogged, now };
     this.remote = new Queue({ name: "downloads", concurrency: maxDownloads, ...shared });
     this.local = new Queue({ name: "reads", concurrency: Math.ceil(maxDownloads / 2), ...shared });
-    this.#settings = settings;
-    this.#monitor = monitor;
-    this.#now = now;
   }
 
   advance(): void {
@@ -50,17 +44,18 @@ export class Downloads {
     known: Revision | undefined,
     ticket: Ticket,
   ): Promise<Download> {
-    const { limits: { maxBytes }, timeouts: { sourceMs: timeoutMs }, freshness } = this.#settings;
+    const { settings, monitor, now, hashBytes } = this.#services;
+    const { limits: { maxBytes }, timeouts: { sourceMs: timeoutMs }, freshness } = settings;
     const asked = new Headers(request.headers as [string, string][]);
     if (known) {
       addConditions(asked, known);
-      this.#monitor.counts.revalidations++;
+      monitor.counts.revalidations++;
     }
-    const checkedAt = this.#now();
+    const checkedAt = now();
     const answer = await readSource(request.source, asked, ticket, { maxBytes, timeoutMs });
     const bytes = answer.bytes ?? (known ? undefined : new Uint8Array());
-    this.#monitor.counts.bytesRead += bytes?.length ?? 0;
-    const digest = bytes ? await sha256(bytes) : known!.digest;
+    monitor.counts.bytesRead += bytes?.length ?? 0;
+    const digest = bytes ? await hashBytes(bytes) : known!.digest;
     const headers = keptHeaders(answer.headers, bytes ? undefined : known);
     const revision = toRevision({ digest, checkedAt, headers }, request.source.kind, freshness);
     return { bytes, revision };

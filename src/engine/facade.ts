@@ -2,7 +2,6 @@ import { GlissadeError } from "../errors.ts";
 import type { Placeholder, Recipe } from "../imaging/recipe.ts";
 import { checkOneOf } from "./checks.ts";
 import type { Core } from "./core.ts";
-import { sha256 } from "./digest.ts";
 import type { Engine, ImageSource } from "./engine.ts";
 import { BitmapLease, ImageLease, type LoadedBitmap, type LoadedImage } from "./lease.ts";
 import type { Tier } from "./monitor.ts";
@@ -116,7 +115,7 @@ export class Facade implements Engine {
 
   /** Only bytes have to be hashed, so only they make a caller wait. */
   #resolve(input: ImageSource, cacheKey: string | undefined): Source | Promise<Source> {
-    const { resolve, settings } = this.#core.parts;
+    const { resolve, settings, hashBytes } = this.#core.parts;
     if (typeof input === "string" || input instanceof URL) return resolve(String(input), "program");
     const bytes = input instanceof ArrayBuffer ? new Uint8Array(input) : input;
     if (!(bytes instanceof Uint8Array)) {
@@ -125,7 +124,7 @@ export class Facade implements Engine {
     }
     checkSize(bytes.length, settings.limits.maxBytes);
     if (cacheKey !== undefined) return bytesSource(bytes, cacheKey);
-    return sha256(bytes).then((digest) => bytesSource(bytes, digest));
+    return hashBytes(bytes).then((digest) => bytesSource(bytes, digest));
   }
 }
 

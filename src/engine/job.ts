@@ -1,5 +1,4 @@
 import { GlissadeError, toGlissadeError } from "../errors.ts";
-import { sha256 } from "./digest.ts";
 import { type Revision, toRevision } from "./freshness.ts";
 import type { Tier } from "./monitor.ts";
 import { type Originals, worthStoring } from "./originals.ts";
@@ -156,7 +155,7 @@ export class Job {
   }
 
   async #render({ bytes: source, revision }: Original): Promise<Resource> {
-    const { renders, pool, monitor } = this.#services;
+    const { renders, pool, monitor, hashBytes } = this.#services;
     const { originalKey, recipe } = this.#request;
     const rendering = renders.render(
       originalKey.text + revision.digest,
@@ -166,7 +165,7 @@ export class Job {
     );
     const { bytes, ...facts } = await this.#timed("render", rendering);
     monitor.counts.renders++;
-    const etag = recipe.output === "encoded" ? (await sha256(bytes)).slice(0, 32) : "";
+    const etag = recipe.output === "encoded" ? (await hashBytes(bytes)).slice(0, 32) : "";
     const resource = this.#toResource(bytes, { ...facts, etag }, revision);
     if (recipe.output === "bitmap") resource.recycle = () => pool.give(bytes);
     return resource;

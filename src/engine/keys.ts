@@ -2,7 +2,7 @@
 
 import { PIPELINE_VERSION } from "../imaging/imaging.ts";
 import type { Recipe } from "../imaging/recipe.ts";
-import { sha256 } from "./digest.ts";
+import { hashText } from "./digest.ts";
 import type { EntryKey } from "./disk_cache.ts";
 
 /** Begins the name of a small entry that instances rewrite, which no near cache may keep. */
@@ -23,16 +23,17 @@ export class Key {
   }
 
   /** Hashes at most once, and only when storage is needed. */
-  async stored(): Promise<EntryKey> {
+  get stored(): EntryKey {
     if (this.#stored) return this.#stored;
-    const [source, name] = await Promise.all([storedSource(this.source), sha256(this.text)]);
+    const source = storedSource(this.source);
+    const name = hashText(this.text);
     return this.#stored = { source, name: this.#rewritten ? REWRITTEN + name.slice(1) : name };
   }
 }
 
 /** Half a hash is enough to group by, because `name` covers the source again in full. */
-export async function storedSource(source: string): Promise<string> {
-  return (await sha256(source)).slice(0, 32);
+export function storedSource(source: string): string {
+  return hashText(source).slice(0, 32);
 }
 
 /** An original, as one signature and one set of origin headers see it. */

@@ -1,5 +1,6 @@
 import type { BufferPool } from "../memory/buffer_pool.ts";
 import type { ResourceCache } from "../memory/resource_cache.ts";
+import type { HashBytes } from "./digest.ts";
 import type { Monitor } from "./monitor.ts";
 import type { RenderQueue } from "./render_queue.ts";
 import type { Resource } from "./resource.ts";
@@ -10,6 +11,7 @@ import type { Storage } from "./storage/storage.ts";
 export interface Services {
   readonly settings: Settings;
   readonly now: () => number;
+  readonly hashBytes: HashBytes;
   readonly monitor: Monitor;
   readonly memory: ResourceCache<Resource>;
   readonly pool: BufferPool;

@@ -1,7 +1,8 @@
 import { checkOneOf } from "../engine/checks.ts";
 import type { Core } from "../engine/core.ts";
-import { sha256 } from "../engine/digest.ts";
+import { hashText } from "../engine/digest.ts";
 import { toRecipe } from "../engine/to_recipe.ts";
+import type { WaitUntil } from "../engine/work/waiter.ts";
 import { GlissadeError, toGlissadeError } from "../errors.ts";
 import { Lru } from "../memory/lru.ts";
 import { acceptedFormats } from "./accept.ts";
@@ -31,6 +32,7 @@ export class Route {
   /** By URL, then by the formats that the client accepts. */
   readonly #plans = new Lru<Map<string, Plan>>(PLANS_BYTES);
   readonly #accepted = new Lru<string>(MAX_ACCEPT_HEADERS);
+  #lacksContext = false;
 
   constructor(core: Core, options: RouteOptions) {
     const { formats = ["webp"], presets = {}, signingKey, grammar } = options;
@@ -60,7 +62,7 @@ export class Route {
     try {
       const token = /^bearer +(.+)$/i.exec(headers.get("authorization") ?? "")?.[1] ?? "";
       // Comparing hashes leaks nothing of the token through timing.
-      if (await sha256(token) !== await sha256(this.#options.purgeToken!)) {
+      if (hashText(token) !== hashText(this.#options.purgeToken!)) {
         throw new GlissadeError("unauthorized", "A purge needs the right bearer token");
       }
       const source = this.#core.parts.resolve(
@@ -68,7 +70,7 @@ export class Route {
         "visitor",
       );
       const purge = this.#core.purge(source);
-      waitUntilOf(context)?.(purge.catch(() => {}));
+      this.#waitUntil(context)?.(purge.catch(() => {}));
       await purge;
       return new Response(null, { status: 204 });
     } catch (error) {
@@ -78,17 +80,18 @@ export class Route {
 
   async #load(context: RouteContext, accepted: string, plan?: Plan): Promise<Response> {
     const core = this.#core;
-    const { headers, signal } = context.req.raw;
+    const { raw } = context.req;
     try {
       const known = plan !== undefined;
       plan ??= await this.#plan(context, accepted);
       const now = core.parts.now();
       if (now >= plan.expiresAt) throw new GlissadeError("bad_signature", "The URL has expired");
+      const options = { lateSignal: () => raw.signal, waitUntil: this.#waitUntil(context) };
       const delivery = (!known && core.recall(plan.request, now)) ||
-        await core.load(plan.request, { signal, waitUntil: waitUntilOf(context) }, (done) => done);
-      return plan.respond(delivery, headers.get("if-none-match"), core.parts.now());
+        await core.load(plan.request, options, (done) => done);
+      return plan.respond(delivery, raw.headers.get("if-none-match"), core.parts.now());
     } catch (error) {
-      if (signal.aborted) return new Response(null, { status: CLIENT_CLOSED_REQUEST });
+      if (raw.signal.aborted) return new Response(null, { status: CLIENT_CLOSED_REQUEST });
       return this.#refuse(plan?.request.source.name, error);
     }
   }
@@ -110,6 +113,14 @@ export class Route {
 
   #target(context: RouteContext, url: URL): Target {
     return toTarget(url, this.#options.mount ?? routePattern(context), this.#options.grammar);
+  }
+
+  /** Hono throws where there is no context, which is too slow to find out on every disk hit. */
+  #waitUntil(context: RouteContext): WaitUntil | undefined {
+    if (this.#lacksContext) return undefined;
+    const waitUntil = waitUntilOf(context);
+    this.#lacksContext = !waitUntil && !this.#core.parts.needsWaitUntil;
+    return waitUntil;
   }
 
   /** There are few distinct `Accept` headers, so each is parsed once. */

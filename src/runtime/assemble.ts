@@ -1,4 +1,4 @@
-import { Core } from "../engine/core.ts";
+import { Core, type Parts } from "../engine/core.ts";
 import type { DiskCache } from "../engine/disk_cache.ts";
 import type { Engine } from "../engine/engine.ts";
 import { Facade } from "../engine/facade.ts";
@@ -23,25 +23,29 @@ export interface EngineOptions extends SourceOptions, Tuning {
 }
 
 /** What differs from one runtime to the next. */
-export interface Runtime {
+export interface Runtime extends Pick<Parts, "now" | "hashBytes" | "needsWaitUntil"> {
   readonly defaults: Settings;
   readonly wasm: WasmLoader;
   readonly transport: Transport;
-  readonly now: () => number;
   /** Moves pixel work to other threads, where the runtime has any. */
   readonly threads?: (inline: Imaging, settings: Settings, codecs: readonly Codec[]) => Imaging;
 }
 
 export function assemble(options: EngineOptions, runtime: Runtime): Engine {
   const { codecs = [], diskCache, onEvent } = options;
-  const { defaults, wasm, transport, now, threads } = runtime;
+  const { defaults, wasm, transport, threads, ...host } = runtime;
   const settings = toSettings(threads ? options : { ...options, workers: 0 }, defaults);
   const pool = new BufferPool(settings.poolBytes);
   const inline = createPipeline({ wasm, buffers: pool, limits: settings.limits, codecs });
-  const imaging = threads && settings.workers > 0 ? threads(inline, settings, codecs) : inline;
-  const resolve = createResolver(options, transport);
-  const formats = outputFormats(codecs);
-  return new Facade(
-    new Core({ settings, now, resolve, imaging, formats, pool, diskCache, onEvent }),
-  );
+  const core = new Core({
+    ...host,
+    settings,
+    resolve: createResolver(options, transport),
+    imaging: threads && settings.workers > 0 ? threads(inline, settings, codecs) : inline,
+    formats: outputFormats(codecs),
+    pool,
+    diskCache,
+    onEvent,
+  });
+  return new Facade(core);
 }

@@ -1,6 +1,7 @@
 import { SERVER_DEFAULTS } from "../engine/settings.ts";
 import type { Runtime } from "./assemble.ts";
 import { loadWasm } from "./load_wasm.ts";
+import { hashInPlace } from "./node_hash.ts";
 import { nodeTransport } from "./node_transport.ts";
 import { ThreadPool } from "./threads/pool.ts";
 
@@ -10,5 +11,7 @@ export const SERVER: Runtime = {
   wasm: loadWasm,
   transport: nodeTransport(),
   now: () => Date.now(),
+  hashBytes: hashInPlace,
+  needsWaitUntil: false,
   threads: (inline, settings, codecs) => new ThreadPool(inline, settings, codecs),
 };

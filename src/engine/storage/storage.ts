@@ -52,10 +52,9 @@ export class Storage {
     const pending = this.#pending.find(key);
     if (pending) return pending;
     if (this.#clearing || this.#deletions.peek(key.source)) return undefined;
-    const stored = await key.stored();
-    const bytes = await this.#cache.get(stored);
+    const bytes = await this.#cache.get(key.stored);
     try {
-      return bytes && decodeEntry(stored, bytes);
+      return bytes && decodeEntry(key.stored, bytes);
     } catch (error) {
       this.#monitor.storageError("get", error);
       await this.delete(key);
@@ -76,7 +75,7 @@ export class Storage {
 
   /** Removes one entry. It never rejects. */
   async delete(key: Key): Promise<void> {
-    await this.#cache.delete(await key.stored()).catch(() => {});
+    await this.#cache.delete(key.stored).catch(() => {});
   }
 
   /** Removes a source's entries in the background, because the source has replaced them. */
@@ -107,7 +106,7 @@ export class Storage {
     try {
       // A turn of the event loop, so that the caller has its answer first.
       await Promise.all([...earlier, new Promise((resolve) => setTimeout(resolve))]);
-      const stored = await write.key.stored();
+      const { stored } = write.key;
       if (write.revoked) return;
       await this.#cache.put(stored, encodeEntry(stored, write.entry), async () => {
         if (write.revoked || await this.#purgedElsewhere(write)) await this.delete(write.key);
@@ -132,7 +131,7 @@ export class Storage {
       const writes = this.#pending.revoke(source);
       if (mark) await this.#markPurged(source);
       await writes;
-      await this.#cache.deleteSource(await storedSource(source));
+      await this.#cache.deleteSource(storedSource(source));
     };
     const deletion: Deletion = {
       failedAt: this.#now() + 3 * this.#cache.writeTimeoutMs,
@@ -150,7 +149,7 @@ export class Storage {
   /** The mark only closes a race, so a store too full to take it can still be purged. */
   async #markPurged(source: string): Promise<void> {
     const mark = { source: { digest: "", checkedAt: this.#now(), headers: {} }, body: EMPTY };
-    const stored = await purgeKey(source).stored();
+    const { stored } = purgeKey(source);
     await this.#cache.put(stored, encodeEntry(stored, mark), () => Promise.resolve())
       .catch(() => {});
   }

@@ -5,6 +5,7 @@
  * @module
  */
 
+import { hashWithWebCrypto } from "../../engine/digest.ts";
 import type { Engine } from "../../engine/engine.ts";
 import { ISOLATE_DEFAULTS } from "../../engine/settings.ts";
 import { assemble, type EngineOptions } from "../../runtime/assemble.ts";
@@ -20,5 +21,7 @@ export function createEngine(options: EngineOptions = {}): Engine {
     wasm: loadWasm,
     transport: fetchTransport,
     now: () => Date.now(),
+    hashBytes: hashWithWebCrypto,
+    needsWaitUntil: true,
   });
 }

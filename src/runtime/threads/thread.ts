@@ -6,10 +6,13 @@ import type { Recipe } from "../../imaging/recipe.ts";
 import { packageFile } from "../package_file.ts";
 import type { Failure, Order, Reply, Setup, Success } from "./worker.ts";
 
+const LARGEST_KEPT_CARRIER = 16 * 1024 * 1024;
+
 /** One worker thread, which renders one order at a time. */
 export class Thread {
   readonly #worker: Worker;
   #alive = true;
+  #carrier = new ArrayBuffer(0);
   #current: { resolve(reply: Reply): void; reject(error: unknown): void } | undefined;
 
   constructor(setup: Setup, script: string = packageFile("src/runtime/threads/worker.ts")) {
@@ -36,15 +39,15 @@ export class Thread {
     const replied = new Promise<Reply>((resolve, reject) => this.#current = { resolve, reject });
     this.#worker.ref();
     try {
-      // A copy, because the original is still needed here.
-      const order: Order = { source: new Uint8Array(source).buffer, recipes };
-      this.#worker.postMessage(order, [order.source]);
-      const reply = await timeLimit(replied, timeoutMs, () => {
+      const order: Order = { carrier: this.#carry(source), length: source.length, recipes };
+      this.#worker.postMessage(order, [order.carrier]);
+      const { carrier, results } = await timeLimit(replied, timeoutMs, () => {
         this.stop();
         return new GlissadeError("timeout", "The image took too long to process");
       });
-      if ("code" in reply) throw toError(reply);
-      return reply.map((result) => "code" in result ? toError(result) : toRendered(result));
+      if (carrier.byteLength <= LARGEST_KEPT_CARRIER) this.#carrier = carrier;
+      if ("code" in results) throw toError(results);
+      return results.map((result) => "code" in result ? toError(result) : toRendered(result));
     } finally {
       this.#current = undefined;
       // An idle thread must not keep a finished program running.
@@ -55,6 +58,14 @@ export class Thread {
   stop(): void {
     if (this.#alive) void this.#worker.terminate();
     this.#alive = false;
+  }
+
+  /** Copies the original, which is still needed here. Fresh pages would cost ten times the copy. */
+  #carry(source: Uint8Array): ArrayBuffer {
+    const fits = this.#carrier.byteLength >= Math.max(source.length, 1);
+    const carrier = fits ? this.#carrier : new ArrayBuffer(source.length);
+    new Uint8Array(carrier).set(source);
+    return carrier;
   }
 
   #died(cause: unknown): void {

@@ -20,7 +20,9 @@ export interface Setup {
 // element, which takes hundreds of milliseconds for a photo.
 
 export interface Order {
-  readonly source: ArrayBuffer;
+  /** Begins with the original. It comes back with the reply, to carry the next one. */
+  readonly carrier: ArrayBuffer;
+  readonly length: number;
   readonly recipes: readonly Recipe[];
 }
 
@@ -35,7 +37,10 @@ export interface Failure {
   readonly cause?: string;
 }
 
-export type Reply = (Success | Failure)[] | Failure;
+export interface Reply {
+  readonly carrier: ArrayBuffer;
+  readonly results: (Success | Failure)[] | Failure;
+}
 
 async function toCodec({ name, options }: CodecRecipe): Promise<Codec> {
   switch (name) {
@@ -72,14 +77,18 @@ function toSuccess({ bytes, ...facts }: Rendered): Success {
 
 let pipeline: Promise<Imaging> | undefined;
 
-parentPort?.on("message", async ({ source, recipes }: Order) => {
+async function render({ carrier, length, recipes }: Order): Promise<Reply["results"]> {
   try {
     const imaging = await (pipeline ??= start(workerData));
-    const reply = (await imaging.render(new Uint8Array(source), recipes))
-      .map((one) => one instanceof GlissadeError ? toFailure(one) : toSuccess(one));
-    const buffers = new Set(reply.flatMap((one) => "buffer" in one ? [one.buffer] : []));
-    parentPort!.postMessage(reply, [...buffers]);
+    const results = await imaging.render(new Uint8Array(carrier, 0, length), recipes);
+    return results.map((one) => one instanceof GlissadeError ? toFailure(one) : toSuccess(one));
   } catch (error) {
-    parentPort!.postMessage(toFailure(error));
+    return toFailure(error);
   }
+}
+
+parentPort?.on("message", async (order: Order) => {
+  const reply: Reply = { carrier: order.carrier, results: await render(order) };
+  const buffers = [reply.results].flat().flatMap((one) => "buffer" in one ? [one.buffer] : []);
+  parentPort!.postMessage(reply, [...new Set([reply.carrier, ...buffers])]);
 });
