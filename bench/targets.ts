@@ -1,4 +1,4 @@
-// The server's speed and memory, each against its target. It needs Linux and wrk.
+// The server's speed and memory, each against its target. It needs Linux, wrk and taskset.
 //   deno run -A bench/targets.ts [FOLDER_OF_JPEGS]
 
 import { cpus } from "node:os";
@@ -26,13 +26,11 @@ console.log(`${cpus().length} cores of ${cpus()[0].model}, Deno ${Deno.version.d
 const { memory, file } = await hitRates(folder.path, names[0]);
 report("Memory hits, against a bare Hono route", memory, "x", ">=", 0.85);
 report("File-cache hits, against the same", file, "x", ">=", 0.3);
-report(
-  "Misses a second, two workers against one",
-  await twoWorkers(folder.path, names),
-  "x",
-  ">=",
-  1.7,
-);
+for (const format of ["jpeg", "webp"]) {
+  const { oneWorker, oneCore } = await twoWorkers(folder.path, names, format);
+  report(`Misses to ${format}: two workers against one`, oneWorker, "x", ">=", 1.7);
+  report(`Misses to ${format}: two cores against one`, oneCore, "x", ">=", 1.7);
+}
 report(
   "p99 of hits while workers are busy",
   await hitLatencyUnderMisses(folder.path, names),

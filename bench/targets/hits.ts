@@ -10,14 +10,14 @@ const VARIANTS = 100;
 export async function hitRates(folder: string, name: string) {
   const variants = Array.from({ length: VARIANTS }, (_, v) => `${name}?w=400&v=${v}`);
   const paths = variants.map((variant) => `/img/${variant}`);
-  const rateOf = async ({ origin }: { origin: string }) => (await wrk(origin, paths, 32, 2)).rate;
+  const rateOf = async ({ origin }: { origin: string }) => (await wrk(origin, paths, 32, 1)).rate;
   const measure = async (...flags: string[]): Promise<number> => {
     await using server = await serveFolder(folder, ...flags);
     for (const variant of variants) await server.get(variant);
     Deno.writeFileSync(`${folder}/body`, await server.get(variants[0]));
     const script = fileURLToPath(import.meta.resolve("./bare_hono.ts"));
     await using bare = await startServer([Deno.execPath(), "run", "-A", script, `${folder}/body`]);
-    return await medianOf(5, async () => await rateOf(server) / await rateOf(bare));
+    return await medianOf(11, async () => await rateOf(server) / await rateOf(bare));
   };
   return { memory: await measure(), file: await measure("--memory-size=0") };
 }

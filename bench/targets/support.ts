@@ -15,9 +15,9 @@ export async function serveFolder(folder: string, ...flags: string[]) {
     ...server,
     get,
     /** Asks for these widths at once, of an original that the server has not seen. */
-    miss(name: string, ...widths: number[]) {
+    miss(name: string, widths: number[], format = "jpeg") {
       const v = version++;
-      return Promise.all(widths.map((width) => get(`${name}?w=${width}&v=${v}`)));
+      return Promise.all(widths.map((width) => get(`${name}?w=${width}&f=${format}&v=${v}`)));
     },
     async [Symbol.asyncDispose]() {
       await server.stop();
@@ -47,13 +47,14 @@ export async function wrk(origin: string, paths: string[], connections: number, 
 
 /** Keeps six misses under way until `done` says to stop, and gives their number. */
 export async function keepBusy(
-  server: { miss(name: string, width: number): Promise<unknown> },
+  server: Awaited<ReturnType<typeof serveFolder>>,
   names: string[],
   done: (count: number) => boolean,
+  format = "jpeg",
 ): Promise<number> {
   let count = 0;
   await Promise.all(Array.from({ length: 6 }, async () => {
-    while (!done(count)) await server.miss(names[count++ % names.length], 800);
+    while (!done(count)) await server.miss(names[count++ % names.length], [800], format);
   }));
   return count;
 }

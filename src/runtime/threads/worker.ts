@@ -8,6 +8,7 @@ import { createPipeline } from "../../imaging/pipeline.ts";
 import type { Recipe } from "../../imaging/recipe.ts";
 import { BufferPool } from "../../memory/buffer_pool.ts";
 import { loadWasm } from "../load_wasm.ts";
+import { yieldToOtherThreads } from "./niceness.ts";
 import type { CodecRecipe } from "./portable.ts";
 
 export interface Setup {
@@ -56,6 +57,7 @@ async function toCodec({ name, options }: CodecRecipe): Promise<Codec> {
 }
 
 async function start({ limits, poolBytes, codecs }: Setup): Promise<Imaging> {
+  yieldToOtherThreads();
   const buffers = new BufferPool(poolBytes);
   const made = await Promise.all(codecs.map(toCodec));
   return createPipeline({ wasm: loadWasm, buffers, limits, codecs: made });
