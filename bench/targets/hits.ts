@@ -16,7 +16,14 @@ export async function hitRates(folder: string, name: string) {
     for (const variant of variants) await server.get(variant);
     Deno.writeFileSync(`${folder}/body`, await server.get(variants[0]));
     const script = fileURLToPath(import.meta.resolve("./bare_hono.ts"));
-    await using bare = await startServer([Deno.execPath(), "run", "-A", script, `${folder}/body`]);
+    await using bare = await startServer([
+      Deno.execPath(),
+      "run",
+      "-A",
+      script,
+      `${folder}/body`,
+      `${VARIANTS}`,
+    ]);
     return await medianOf(11, async () => await rateOf(server) / await rateOf(bare));
   };
   return { memory: await measure(), file: await measure("--memory-size=0") };

@@ -1,6 +1,6 @@
 import process from "node:process";
 import { createEngine } from "../../mod.ts";
-import { timeLimit } from "../engine/work/time_limit.ts";
+import { timeLimit } from "../engine/work/timers.ts";
 import { createUrlBuilder } from "../http/url_builder.ts";
 import { type AppOptions, type Audience, createApp, isLoopback } from "./app.ts";
 import { type Arguments, type Command, UsageError } from "./command.ts";

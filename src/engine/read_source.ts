@@ -1,7 +1,7 @@
 import { GlissadeError, toGlissadeError } from "../errors.ts";
 import type { LoaderResponse } from "./loader.ts";
 import type { Source } from "./request.ts";
-import { timeLimit } from "./work/time_limit.ts";
+import { timeLimit } from "./work/timers.ts";
 import type { Waiter } from "./work/waiter.ts";
 
 /** An answer in the 400s other than "not found": the origin works, and says no. */

@@ -2,6 +2,7 @@ import { GlissadeError, toGlissadeError } from "../errors.ts";
 import type { Imaging, Rendered } from "../imaging/imaging.ts";
 import type { Recipe } from "../imaging/recipe.ts";
 import type { Settings } from "./settings.ts";
+import { nextTurn } from "./work/timers.ts";
 import { Queue } from "./work/queue.ts";
 import { Task } from "./work/task.ts";
 import type { Waiter } from "./work/waiter.ts";
@@ -81,7 +82,7 @@ export class RenderQueue {
     };
     const render = async (): Promise<(Rendered | GlissadeError)[]> => {
       // Pixel work on this thread blocks it, so let the answers that are ready go out first.
-      if (this.#settings.workers === 0) await new Promise((resolve) => setTimeout(resolve));
+      if (this.#settings.workers === 0) await nextTurn();
       task.throwIfCancelled();
       stopGathering();
       return await this.#imaging.render(source, batch.recipes);
@@ -89,8 +90,8 @@ export class RenderQueue {
     this.#gathering.set(key, batch);
     this.#waitingBytes += waitingBytes;
     task.defer(stopGathering);
-    // Jobs that shared a download arrive in the same tick: let them all join before weighing.
-    task.run(Promise.resolve().then(() => this.queue.run(task, render, () => batch.memory)));
+    // Sizes that were asked for together arrive moments apart: let them join before weighing.
+    task.run(nextTurn().then(() => this.queue.run(task, render, () => batch.memory)));
     return batch;
   }
 }

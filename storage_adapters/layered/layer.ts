@@ -1,6 +1,6 @@
 import type { DiskCache, DiskCacheContext } from "../../src/engine/disk_cache.ts";
 import { Breaker } from "../../src/engine/storage/breaker.ts";
-import { timeLimit } from "../../src/engine/work/time_limit.ts";
+import { timeLimit } from "../../src/engine/work/timers.ts";
 import { sleep } from "../concurrency.ts";
 
 /** An opening that takes longer is started again: on Workers it dies silently with its request. */

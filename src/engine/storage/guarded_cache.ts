@@ -1,6 +1,6 @@
 import type { DiskCache, EntryKey } from "../disk_cache.ts";
 import type { Monitor, StorageOperation } from "../monitor.ts";
-import { timeLimit } from "../work/time_limit.ts";
+import { timeLimit } from "../work/timers.ts";
 import { Breaker } from "./breaker.ts";
 
 /** Nobody waits for a write or a deletion as they do for a read, and both move more data. */

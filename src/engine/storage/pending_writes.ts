@@ -1,5 +1,5 @@
 import type { Key } from "../keys.ts";
-import { timeLimit } from "../work/time_limit.ts";
+import { timeLimit } from "../work/timers.ts";
 import type { Entry } from "./entry_format.ts";
 
 /** Small entries count as this much, which bounds their number too. */

@@ -3,6 +3,7 @@ import type { DiskCache } from "../disk_cache.ts";
 import { type Key, purgeKey, storedSource } from "../keys.ts";
 import type { Monitor } from "../monitor.ts";
 import type { Settings } from "../settings.ts";
+import { nextTurn } from "../work/timers.ts";
 import type { WaitUntil } from "../work/waiter.ts";
 import { decodeEntry, encodeEntry, type Entry } from "./entry_format.ts";
 import { GuardedCache, StorageSkipped } from "./guarded_cache.ts";
@@ -105,7 +106,7 @@ export class Storage {
   async #put(write: Write, earlier: readonly (Promise<void> | undefined)[]): Promise<void> {
     try {
       // A turn of the event loop, so that the caller has its answer first.
-      await Promise.all([...earlier, new Promise((resolve) => setTimeout(resolve))]);
+      await Promise.all([...earlier, nextTurn()]);
       const { stored } = write.key;
       if (write.revoked) return;
       await this.#cache.put(stored, encodeEntry(stored, write.entry), async () => {

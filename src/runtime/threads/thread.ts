@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { timeLimit } from "../../engine/work/time_limit.ts";
+import { timeLimit } from "../../engine/work/timers.ts";
 import { GlissadeError } from "../../errors.ts";
 import type { Rendered } from "../../imaging/imaging.ts";
 import type { Recipe } from "../../imaging/recipe.ts";

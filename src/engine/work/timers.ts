@@ -14,3 +14,8 @@ export async function timeLimit<T>(
     clearTimeout(timer);
   }
 }
+
+/** Resolves after the event loop has seen to the I/O that is ready: in about a millisecond. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}
