@@ -18,7 +18,8 @@
  */
 
 import type { Engine } from "./src/engine/engine.ts";
-import { assemble, type EngineOptions } from "./src/runtime/assemble.ts";
+import type { EngineOptions } from "./src/engine/engine_options.ts";
+import { assemble } from "./src/runtime/assemble.ts";
 import { SERVER } from "./src/runtime/server.ts";
 
 export * from "./src/exports/common.ts";

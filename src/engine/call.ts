@@ -1,4 +1,4 @@
-import { PRIORITIES, type WaitOptions } from "./request.ts";
+import { type FetchOptions, PRIORITIES } from "./request.ts";
 import type { Task } from "./work/task.ts";
 import { deadlinePassed } from "./work/task_map.ts";
 import { Waiter } from "./work/waiter.ts";
@@ -6,7 +6,7 @@ import { Waiter } from "./work/waiter.ts";
 /** A disk hit is over well before this. */
 const QUICK_MS = 10;
 
-export interface CallOptions extends WaitOptions {
+export interface CallOptions extends Pick<FetchOptions, "priority" | "signal" | "waitUntil"> {
   /** Gets a signal once the call proves slow. On Deno, a request's costs a tenth of a disk hit. */
   readonly lateSignal?: () => AbortSignal;
 }

@@ -1,6 +1,6 @@
 // Each check passes `undefined` through, so that a default can follow it.
 
-import { invalidOption } from "../errors.ts";
+import { GlissadeError, invalidOption } from "../errors.ts";
 
 export function checkNumber(
   name: string,
@@ -38,6 +38,14 @@ export function checkOneOf<T>(
 export function checkText(name: string, value: string | undefined): string | undefined {
   if (value === undefined || typeof value === "string") return value;
   throw invalidOption(name, "a string", value);
+}
+
+/** A misspelt option would silently not apply, and some of them are guards. */
+export function checkNames(what: string, options: object, names: readonly string[]): void {
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown === undefined) return;
+  const message = `Unknown option ${JSON.stringify(unknown)}: ${what} takes ${names.join(", ")}`;
+  throw new GlissadeError("bad_request", message);
 }
 
 function describeRange(min: number, max: number): string {

@@ -93,18 +93,17 @@ export class Core {
   /** Removes one source, or everything, from every tier and from the loads under way. */
   async purge(target?: Source, cacheKey?: string): Promise<void> {
     this.#assertOpen();
-    const { memory, storage, monitor } = this.services;
+    const { storage, monitor } = this.services;
     const source = target && sourceId(target, cacheKey);
-    this.#jobs.revoke(source);
-    this.#originals.purge(source);
-    if (source === undefined) memory.clear();
-    else memory.deleteGroup(source);
+    this.#forget(source);
     try {
       await (source === undefined ? storage?.clear() : storage?.purge(source));
     } catch (cause) {
       throw new GlissadeError("storage_failed", "The disk cache could not be purged", { cause });
     }
     if (target) monitor.emit({ type: "purge", source: target.name });
+    // A long clear stops hiding the store before it is done, so old entries may have come back.
+    else this.#forget(undefined);
   }
 
   stats(): EngineStats {
@@ -118,11 +117,7 @@ export class Core {
       ...memory.stats,
       pool: pool.stats,
       storage: { ...writes, errors, evictions, droppedWrites },
-      queues: {
-        downloads: this.#downloads.remote.stats,
-        reads: this.#downloads.local.stats,
-        renders: renders.queue.stats,
-      },
+      queues: { ...this.#downloads.stats, renders: renders.queue.stats },
     };
   }
 
@@ -135,6 +130,13 @@ export class Core {
       pool.trimTo(0);
       this.parts.imaging.trim();
     })();
+  }
+
+  #forget(source: string | undefined): void {
+    this.#jobs.revoke(source);
+    this.#originals.purge(source);
+    if (source === undefined) this.services.memory.clear();
+    else this.services.memory.deleteGroup(source);
   }
 
   #job(request: LoadRequest, task: Task<unknown>): Job {
@@ -164,7 +166,10 @@ export class Core {
     take: (result: T) => U,
   ): Promise<U> {
     const { variantKey, mode, strategy, skipMemoryCache } = request;
-    const key = `${purpose};${mode};${strategy};${skipMemoryCache};${variantKey.text}`;
+    // A refresh joins nothing, since whatever is under way may have missed the change.
+    const key = mode === "refresh"
+      ? Symbol()
+      : `${purpose};${mode};${strategy};${skipMemoryCache};${variantKey.text}`;
     const open = (caller: Waiter): Task<T> => {
       this.#assertOpen();
       return this.#jobs.open(key, variantKey.source, caller, work) as Task<T>;

@@ -2,6 +2,7 @@ import { addConditions, keptHeaders, type Revision, toRevision } from "./freshne
 import { readSource } from "./read_source.ts";
 import type { LoadRequest } from "./request.ts";
 import type { Services } from "./services.ts";
+import type { QueueStats } from "./stats.ts";
 import { Queue, type Ticket } from "./work/queue.ts";
 
 /** The outcome of asking a source. `bytes` is absent after a 304. */
@@ -10,33 +11,62 @@ export interface Download {
   readonly bytes?: Uint8Array;
 }
 
-/** Bounds how many originals are on their way into memory. */
+/**
+ * Bounds how many originals are on their way into memory. Remote and local ones queue apart, so that
+ * a stalled origin holds up no file. So do revalidations, on which hits depend even under overload.
+ */
 export class Downloads {
-  /** For remote sources. */
-  readonly remote: Queue;
-  /** For local sources and stored originals, which a stalled origin must not hold up. */
+  /** Reads of stored originals pass through here too. */
   readonly local: Queue;
+  readonly #remote: Queue;
+  readonly #remoteChecks: Queue;
+  readonly #localChecks: Queue;
   readonly #services: Services;
 
   constructor(services: Services) {
     const { settings, renders, now } = this.#services = services;
     const { maxDownloads, maxQueue: maxWaiting } = settings.limits;
-    const shared = { maxWaiting, paused: () => renders.backlogged, now };
-    this.remote = new Queue({ name: "downloads", concurrency: maxDownloads, ...shared });
-    this.local = new Queue({ name: "reads", concurrency: Math.ceil(maxDownloads / 2), ...shared });
+    const paused = (): boolean => renders.backlogged;
+    const local = { concurrency: Math.ceil(maxDownloads / 2), maxWaiting, now };
+    // One stalled origin must leave room for the others.
+    const remote = {
+      ...local,
+      concurrency: maxDownloads,
+      perGroup: Math.ceil(maxDownloads * 0.75),
+    };
+    this.local = new Queue({ ...local, name: "reads", paused });
+    this.#remote = new Queue({ ...remote, name: "downloads", paused });
+    this.#remoteChecks = new Queue({ ...remote, name: "revalidations" });
+    // These are quick, and a page may need one for each of its images.
+    this.#localChecks = new Queue({ ...local, name: "revalidations", maxWaiting: 16 * maxWaiting });
+  }
+
+  get stats(): Record<"downloads" | "reads" | "revalidations", QueueStats> {
+    const [remote, local] = [this.#remoteChecks.stats, this.#localChecks.stats];
+    return {
+      downloads: this.#remote.stats,
+      reads: this.local.stats,
+      revalidations: {
+        running: remote.running + local.running,
+        waiting: remote.waiting + local.waiting,
+      },
+    };
   }
 
   advance(): void {
-    this.remote.advance();
+    this.#remote.advance();
     this.local.advance();
   }
 
   /** Reads the source, or with `known` asks whether it has changed. */
   run(request: LoadRequest, known: Revision | undefined, ticket: Ticket): Promise<Download> {
-    const download = () => this.#download(request, known, ticket);
-    if (request.source.kind === "remote") return this.remote.run(ticket, download);
-    // Hits on local files need this check every second, and must go on under overload.
-    return known ? download() : this.local.run(ticket, download);
+    const { kind, place: group } = request.source;
+    const [reads, checks] = kind === "remote"
+      ? [this.#remote, this.#remoteChecks]
+      : [this.local, this.#localChecks];
+    return (known ? checks : reads).run(ticket, () => this.#download(request, known, ticket), {
+      group,
+    });
   }
 
   async #download(

@@ -123,15 +123,15 @@ export class Facade implements Engine {
       throw new GlissadeError("bad_request", message);
     }
     checkSize(bytes.length, settings.limits.maxBytes);
-    if (cacheKey !== undefined) return bytesSource(bytes, cacheKey);
-    return hashBytes(bytes).then((digest) => bytesSource(bytes, digest));
+    // A copy, because the job and its writes may outlive the call that lent the bytes.
+    const own = new Uint8Array(bytes);
+    if (cacheKey !== undefined) return bytesSource(own, cacheKey);
+    return hashBytes(own).then((digest) => bytesSource(own, digest));
   }
 }
 
 function bytesSource(bytes: Uint8Array, identity: string): Source {
   const id = `bytes:${identity}`;
-  // A copy, because the job and its writes may outlive the call that lent the bytes.
-  const read = () =>
-    Promise.resolve({ status: 200, headers: new Headers(), body: new Uint8Array(bytes) });
-  return { id, name: id, kind: "bytes", read };
+  const read = () => Promise.resolve({ status: 200, headers: new Headers(), body: bytes });
+  return { id, name: id, place: "bytes", kind: "bytes", read };
 }

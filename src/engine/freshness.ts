@@ -46,8 +46,19 @@ export interface Revision extends Statement {
   readonly staleIfErrorUntil: number;
 }
 
+/** Our own header: the `Cache-Control` of the temporary redirects that led to a response. */
+export const REDIRECT_POLICY = "redirect-cache-control";
+
 const LOCAL_RECHECK_MS = 1000;
-const KEPT_HEADERS = ["cache-control", "expires", "date", "age", "etag", "last-modified"];
+const KEPT_HEADERS = [
+  "cache-control",
+  "expires",
+  "date",
+  "age",
+  "etag",
+  "last-modified",
+  REDIRECT_POLICY,
+];
 
 /** Picks what to keep of a response. A 304 updates `previous`, whose age no longer applies. */
 export function keptHeaders(response: Headers, previous?: Statement): Record<string, string> {
@@ -74,15 +85,18 @@ export function toRevision(
   options: Required<FreshnessOptions>,
 ): Revision {
   const directives = parseDirectives(headers["cache-control"]);
-  const noCache = directives.has("no-cache") || headers.vary === "*";
+  const redirectTtl = redirectLifetime(headers[REDIRECT_POLICY], options.defaultTtl);
+  const noCache = directives.has("no-cache") || headers.vary === "*" || redirectTtl === 0;
   const mustRevalidate = noCache || directives.has("must-revalidate") ||
     directives.has("proxy-revalidate");
   const sharedMaxAge = directives.get("s-maxage");
   const maxAge = directives.get("max-age") ?? expiresIn(headers, checkedAt);
   const age = initialAge(headers, checkedAt);
-  const end = (lifetime = options.defaultTtl): number => {
+  const end = (lifetime: number | undefined): number => {
+    // The default counts from now, or whatever a CDN has held for long would never be fresh.
+    const own = Math.min(lifetime === undefined ? options.defaultTtl : lifetime - age, redirectTtl);
     // Without a minimum, what is left may be negative: age uses up the stale windows too.
-    const left = Math.max(noCache ? 0 : lifetime - age, options.minTtl || -Infinity);
+    const left = Math.max(noCache ? 0 : own, options.minTtl || -Infinity);
     return checkedAt + 1000 * Math.min(left, options.maxTtl);
   };
   const freshUntil = end(sharedMaxAge ?? maxAge);
@@ -122,6 +136,17 @@ function parseDirectives(header = ""): Map<string, number> {
     if (!directives.has(name)) directives.set(name, toSeconds(quoted ?? bare));
   }
   return directives;
+}
+
+/** A redirect may point elsewhere after this long. One that may not be kept is followed anew. */
+function redirectLifetime(policy: string | undefined, fallback: number): number {
+  if (policy === undefined) return Infinity;
+  if (/no-cache|no-store|private/i.test(policy)) return 0;
+  const stated = Array.from(
+    policy.matchAll(/max-?age="?(\d+)/gi),
+    ([, seconds]) => Number(seconds),
+  );
+  return stated.length > 0 ? Math.min(...stated) : fallback;
 }
 
 function toSeconds(text = ""): number {

@@ -80,9 +80,7 @@ export class Job {
     const from = held.leases > 0 ? "active" : "memory";
     this.#hold(held);
     if (now() >= held.recheckAt) {
-      const stored = await this.#tryStore(this.#services.storage!.read(variantKey));
-      const storeFailed = this.#causes.length > 0;
-      if (!storeFailed && stored?.source.digest !== held.revision.digest) {
+      if (await this.#tryStore(this.validator.isGoneFromStore(held.revision))) {
         memory.delete(held);
         return;
       }
@@ -176,8 +174,7 @@ export class Job {
     const { memory, storage } = this.#services;
     const { variantKey, strategy, source, skipMemoryCache, recipe } = this.#request;
     const { revision, bytes, contentType, width, height, etag } = resource;
-    const superseded = this.#originals.latest(this.#request, revision).digest !== revision.digest;
-    if (this.#task.revoked || !revision.storable || superseded) return;
+    if (!this.#originals.mayKeep(this.#request, revision, this.#task)) return;
     if (!skipMemoryCache) memory.add(resource);
     if (write && stores("resource", strategy, source.kind !== "remote")) {
       // A bitmap's buffer may be recycled before the write happens.

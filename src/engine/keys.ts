@@ -50,8 +50,8 @@ export function renewalKey(original: Key): Key {
   return new Key(original.source, `${original.text}renewal`, true);
 }
 
-/** When a source was last purged. It is grouped apart, so that the purge does not remove it. */
-export function purgeKey(source: string): Key {
+/** When a source, or everything, was last purged. It is grouped apart, to outlast the purge. */
+export function purgeKey(source = ""): Key {
   const own = `purge:${source}`;
   return new Key(own, own, true);
 }

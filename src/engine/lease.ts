@@ -57,6 +57,12 @@ class Hold implements Lease {
   }
 }
 
+/** A disk hit is a view into its stored entry, which would surprise whoever reads `.buffer`. */
+function ownBytes(resource: Resource): Uint8Array<ArrayBuffer> {
+  if (resource.bytes.byteOffset > 0) resource.bytes = new Uint8Array(resource.bytes);
+  return resource.bytes as Uint8Array<ArrayBuffer>;
+}
+
 export class ImageLease extends Hold implements LoadedImage {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly contentType: string;
@@ -64,7 +70,7 @@ export class ImageLease extends Hold implements LoadedImage {
 
   constructor(memory: ResourceCache<Resource>, delivery: Delivery) {
     super(memory, delivery);
-    this.bytes = delivery.resource.bytes as Uint8Array<ArrayBuffer>;
+    this.bytes = ownBytes(delivery.resource);
     this.contentType = delivery.resource.contentType;
     this.etag = `"${delivery.resource.etag}"`;
   }
@@ -75,6 +81,6 @@ export class BitmapLease extends Hold implements LoadedBitmap {
 
   constructor(memory: ResourceCache<Resource>, delivery: Delivery) {
     super(memory, delivery);
-    this.data = delivery.resource.bytes as Uint8Array<ArrayBuffer>;
+    this.data = ownBytes(delivery.resource);
   }
 }

@@ -41,9 +41,10 @@ export class Originals {
     return later(this.#revisions.get(request.originalKey.text), revision);
   }
 
-  remember({ originalKey: { text, source } }: LoadRequest, revision: Revision): void {
-    const latest = later(revision, this.#revisions.peek(text) ?? revision);
-    this.#revisions.set(text, latest, { size: text.length + ENTRY_BYTES, group: source });
+  /** Whether `job` may pass on, or keep, what was made from `revision`. */
+  mayKeep(request: LoadRequest, revision: Revision, job: Task<unknown>): boolean {
+    return !job.revoked && revision.storable &&
+      this.latest(request, revision).digest === revision.digest;
   }
 
   /** Reads the stored original. It rejects if the store fails. */
@@ -60,11 +61,11 @@ export class Originals {
   }
 
   /** A fresh download that another job is working on. */
-  borrow({ originalKey, mode }: LoadRequest): Original | undefined {
-    if (mode === "refresh") return undefined;
-    for (const [job, original] of this.#inUse.get(originalKey.text) ?? []) {
-      const { storable, trustedUntil } = original.revision;
-      if (!job.revoked && storable && this.#services.now() < trustedUntil) return original;
+  borrow(request: LoadRequest): Original | undefined {
+    if (request.mode === "refresh") return undefined;
+    for (const [job, original] of this.#inUse.get(request.originalKey.text) ?? []) {
+      const fresh = this.#services.now() < original.revision.trustedUntil;
+      if (fresh && this.mayKeep(request, original.revision, job)) return original;
     }
   }
 
@@ -83,7 +84,7 @@ export class Originals {
     const { originalKey: { text, source }, mode } = request;
     const refresh = mode === "refresh";
     if (!refresh && this.#services.now() < (this.#missing.get(text) ?? 0)) throw notFound();
-    const key = text + (refresh ? "refresh" : known?.digest ?? "");
+    const key = refresh ? Symbol() : text + (known?.digest ?? "");
     return await this.#downloading.open(key, source, job, async (task) => {
       try {
         // A refresh sends no validators: the caller may know that they cannot be trusted.
@@ -113,7 +114,7 @@ export class Originals {
     const outdated = known ? known.digest !== revision.digest : request.mode === "refresh";
     if (outdated || (known && !revision.storable)) this.#discard(request, job);
     if (!revision.storable) return;
-    this.remember(request, revision);
+    this.#remember(request, revision);
     if (stores("data", request.strategy, request.source.kind !== "remote")) {
       const entry = { source: revision, body: bytes };
       this.#services.storage?.write(request.originalKey, entry, job.waitUntil);
@@ -130,9 +131,14 @@ export class Originals {
     }
   }
 
+  #remember({ originalKey: { text, source } }: LoadRequest, revision: Revision): void {
+    const latest = later(revision, this.#revisions.peek(text) ?? revision);
+    this.#revisions.set(text, latest, { size: text.length + ENTRY_BYTES, group: source });
+  }
+
   #renew(request: LoadRequest, revision: Revision, task: Task<unknown>): void {
     if (!revision.storable) return this.#discard(request, task);
-    this.remember(request, revision);
+    this.#remember(request, revision);
     if (worthStoring(request, revision)) {
       const entry = { source: revision, body: new Uint8Array() };
       this.#services.storage?.write(renewalKey(request.originalKey), entry, task.waitUntil);
@@ -140,9 +146,11 @@ export class Originals {
   }
 
   #noteMissing(request: LoadRequest, known: Revision | undefined, task: Task<unknown>): void {
-    if (known) this.#discard(request, task);
-    if (request.source.kind !== "remote") return;
     const { text, source } = request.originalKey;
+    if (known || request.mode === "refresh" || this.#revisions.peek(text)) {
+      this.#discard(request, task);
+    }
+    if (request.source.kind !== "remote") return;
     const until = this.#services.now() + 1000 * this.#services.settings.freshness.notFoundTtl;
     this.#missing.set(text, until, { size: text.length + ENTRY_BYTES, group: source });
   }

@@ -22,14 +22,15 @@ export async function readSource(
 ): Promise<SourceAnswer> {
   const controller = new AbortController();
   const { signal } = controller;
-  const exchange = async (): Promise<SourceAnswer> =>
-    interpret(await source.read({ headers, signal, maxBytes }), headers, signal, maxBytes);
+  const within = <T>(ms: number, work: Promise<T>): Promise<T> => {
+    const late = () => new GlissadeError("timeout", `The source took over ${ms} ms`);
+    return timeLimit(waiter.race(work), ms, late);
+  };
   try {
-    return await timeLimit(
-      waiter.race(exchange()),
-      timeoutMs,
-      () => new GlissadeError("timeout", `The source took over ${timeoutMs} ms`),
-    );
+    const response = Promise.resolve(source.read({ headers, signal, maxBytes }));
+    const answer = response.then((begun) => interpret(begun, headers, signal, maxBytes));
+    // An origin that has not begun to answer in half the time is not worth its slot.
+    return (await Promise.all([within(timeoutMs, answer), within(timeoutMs / 2, response)]))[0];
   } catch (error) {
     controller.abort();
     throw toGlissadeError(error, "origin_failed", "The source could not be read");
@@ -54,7 +55,9 @@ async function interpret(
     // The length of an encoded body says nothing about the bytes that come out of it.
     const promised = headers.has("content-encoding") ? 0 : Number(headers.get("content-length"));
     checkSize(promised, maxBytes);
-    const bytes = reader ? await collect(reader, maxBytes) : body as Uint8Array ?? new Uint8Array();
+    const bytes = reader
+      ? await collect(reader, promised || 0, maxBytes)
+      : body as Uint8Array ?? new Uint8Array();
     checkSize(bytes.length, maxBytes);
     if (bytes.length < promised) throw cutShort();
     return { headers, bytes };
@@ -63,21 +66,27 @@ async function interpret(
   }
 }
 
+/** A body of the promised length goes straight into place, and so is never held twice. */
 async function collect(
   reader: ReadableStreamDefaultReader<Uint8Array>,
+  promised: number,
   maxBytes: number,
 ): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
+  let bytes = new Uint8Array(Math.max(0, promised));
   let length = 0;
   for (;;) {
     const { done, value } = await reader.read().catch((cause) => Promise.reject(cutShort(cause)));
-    if (done) break;
-    checkSize(length += value.length, maxBytes);
-    chunks.push(value);
+    if (done) return bytes.subarray(0, length);
+    const end = length + value.length;
+    checkSize(end, maxBytes);
+    if (end > bytes.length) {
+      const larger = new Uint8Array(Math.min(2 * end, maxBytes));
+      larger.set(bytes);
+      bytes = larger;
+    }
+    bytes.set(value, length);
+    length = end;
   }
-  const bytes = new Uint8Array(length);
-  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
-  return bytes;
 }
 
 /** Throws `too_large` for an original of more than `maxBytes`. */

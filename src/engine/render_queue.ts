@@ -71,6 +71,10 @@ export class RenderQueue {
   }
 
   #startBatch(key: string, source: Uint8Array, starter: Waiter): Batch {
+    // Downloads pause long before this, but a revalidation may bring new bytes at any time.
+    if (this.#waitingBytes > this.#settings.limits.maxMemory / 2) {
+      throw new GlissadeError("overloaded", "Too many images are waiting");
+    }
     const task: Batch["task"] = new Task(starter, this.#now() + this.#settings.timeouts.loadMs);
     const batch: Batch = { task, recipes: [], memory: 0 };
     let waitingBytes = source.length;
@@ -85,13 +89,15 @@ export class RenderQueue {
       if (this.#settings.workers === 0) await nextTurn();
       task.throwIfCancelled();
       stopGathering();
-      return await this.#imaging.render(source, batch.recipes);
+      // A batch is revoked only when its last waiter has left.
+      const inTheWay = (): boolean => task.revoked && this.queue.stats.waiting > 0;
+      return await this.#imaging.render(source, batch.recipes, inTheWay);
     };
     this.#gathering.set(key, batch);
     this.#waitingBytes += waitingBytes;
     task.defer(stopGathering);
     // Sizes that were asked for together arrive moments apart: let them join before weighing.
-    task.run(nextTurn().then(() => this.queue.run(task, render, () => batch.memory)));
+    task.run(nextTurn().then(() => this.queue.run(task, render, { weigh: () => batch.memory })));
     return batch;
   }
 }

@@ -10,18 +10,8 @@ import type { WaitUntil } from "./work/waiter.ts";
 /** Which loads go first when they have to queue. */
 export type Priority = "low" | "normal" | "high" | "immediate";
 
-/** How one call waits. None of this is part of the image's identity. */
-export interface WaitOptions {
-  /** By default `normal`, and `low` for a preload. */
-  readonly priority?: Priority;
-  /** Ends this call. The work goes on for as long as any other call needs it. */
-  readonly signal?: AbortSignal;
-  /** On Workers, pass `(promise) => ctx.waitUntil(promise)`, so that work outlives the request. */
-  readonly waitUntil?: WaitUntil;
-}
-
-/** How a load finds its original, and which caches it uses. */
-export interface FetchOptions extends WaitOptions {
+/** How a load finds its original, which caches it uses, and how it waits. */
+export interface FetchOptions {
   /** A version of the original. A new value starts from the source again. */
   readonly signature?: string;
   /** Stands for the source in every key: a stable identity for a URL that expires. */
@@ -36,6 +26,12 @@ export interface FetchOptions extends WaitOptions {
   readonly onlyFromCache?: boolean;
   /** Reads the source again, however fresh the cache is. Changed bytes replace every variant. */
   readonly refresh?: boolean;
+  /** By default `normal`, and `low` for a preload. */
+  readonly priority?: Priority;
+  /** Ends this call. The work goes on for as long as any other call needs it. */
+  readonly signal?: AbortSignal;
+  /** On Workers, pass `(promise) => ctx.waitUntil(promise)`, so that work outlives the request. */
+  readonly waitUntil?: WaitUntil;
 }
 
 /** Everything that a load can be told. */
@@ -52,6 +48,8 @@ export interface Source {
   readonly id: string;
   /** What the caller called it, for events. */
   readonly name: string;
+  /** The origin or loader that it comes from. */
+  readonly place: string;
   readonly kind: "remote" | "local" | "bytes";
   readonly read: (request: LoaderRequest) => Promise<LoaderResponse>;
 }

@@ -5,7 +5,7 @@ import type { VariantFacts } from "./storage/entry_format.ts";
 
 /** A finished variant in memory. */
 export interface Resource extends Cacheable, VariantFacts {
-  readonly bytes: Uint8Array;
+  bytes: Uint8Array;
   /** The original that it was made from. A renewal replaces this in place. */
   revision: Revision;
   /** When to check that a shared store still has it, since another instance may purge it. */

@@ -45,6 +45,8 @@ export interface EngineStats {
     readonly pendingBytes: number;
     readonly droppedWrites: number;
   };
-  /** Remote downloads, reads of local and stored originals, and pixel work. */
-  readonly queues: Readonly<Record<"downloads" | "reads" | "renders", QueueStats>>;
+  /** Remote downloads, reads of local and stored originals, revalidations, and pixel work. */
+  readonly queues: Readonly<
+    Record<"downloads" | "reads" | "revalidations" | "renders", QueueStats>
+  >;
 }

@@ -6,6 +6,7 @@ import { OriginRefusal } from "./read_source.ts";
 import type { LoadRequest } from "./request.ts";
 import type { Original } from "./resource.ts";
 import type { Services } from "./services.ts";
+import { stores } from "./stages.ts";
 import type { Task } from "./work/task.ts";
 
 /** Decides, for one job, whether what a cache holds may be served. It asks the source if it must. */
@@ -41,6 +42,17 @@ export class Validator {
     this.outdated = held;
   }
 
+  /** Whether another instance has purged or replaced a variant that this one holds in memory. */
+  async isGoneFromStore(held: Revision): Promise<boolean> {
+    const { variantKey, strategy, source } = this.#request;
+    const storage = this.#services.storage!;
+    if (!stores("resource", strategy, source.kind !== "remote")) {
+      return await storage.wasPurged(variantKey.source, held) ||
+        await storage.wasPurged(undefined, held);
+    }
+    return (await storage.read(variantKey))?.source.digest !== held.digest;
+  }
+
   #isFresh({ trustedUntil }: Revision): boolean {
     return this.#request.mode !== "refresh" && this.#services.now() < trustedUntil;
   }
@@ -66,10 +78,10 @@ export class Validator {
       this.owesRevalidation = true;
       return stale;
     }
+    this.asked = true;
     try {
       const { revision, bytes } = this.#originals.borrow(this.#request) ??
         await this.#originals.download(this.#request, this.#job, stale);
-      this.asked = true;
       if (bytes && revision.digest !== stale.digest) this.replacement = { revision, bytes };
       return revision;
     } catch (error) {

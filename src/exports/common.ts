@@ -2,13 +2,13 @@
 
 export type { DiskCache, DiskCacheContext, EntryKey } from "../engine/disk_cache.ts";
 export type { Engine, ImageSource } from "../engine/engine.ts";
+export type { EngineOptions, Limits, Timeouts } from "../engine/engine_options.ts";
 export type { FreshnessOptions } from "../engine/freshness.ts";
 export type { Format, Gravity, ImageOptions } from "../engine/image_options.ts";
 export type { Lease, LoadedBitmap, LoadedImage } from "../engine/lease.ts";
 export type { Loader, LoaderRequest, LoaderResponse } from "../engine/loader.ts";
 export type { EngineEvent, StorageOperation, Tier } from "../engine/monitor.ts";
-export type { FetchOptions, LoadOptions, Priority, WaitOptions } from "../engine/request.ts";
-export type { Limits, Timeouts, Tuning } from "../engine/settings.ts";
+export type { FetchOptions, LoadOptions, Priority } from "../engine/request.ts";
 export type { Strategy } from "../engine/stages.ts";
 export type { EngineStats, QueueStats } from "../engine/stats.ts";
 export type { WaitUntil } from "../engine/work/waiter.ts";
@@ -16,5 +16,3 @@ export { type ErrorCode, GlissadeError } from "../errors.ts";
 export type { Bitmap, Buffers, Rect } from "../imaging/bitmap.ts";
 export type { Codec, EncodeOptions, ImageFile } from "../imaging/codec.ts";
 export type { Fit, Placeholder, Transformation } from "../imaging/recipe.ts";
-export type { EngineOptions } from "../runtime/assemble.ts";
-export type { SourceOptions } from "../sources/resolve.ts";

@@ -32,9 +32,13 @@ export interface Imaging {
   /**
    * Gives each recipe's result or error, in order. The recipes share a decode where they can, but
    * no result depends on its neighbours. It rejects if the source itself is bad, and never changes
-   * `source`.
+   * `source`. It may give up once `inTheWay` says that nobody wants this and other work is waiting.
    */
-  render(source: Uint8Array, recipes: readonly Recipe[]): Promise<(Rendered | GlissadeError)[]>;
+  render(
+    source: Uint8Array,
+    recipes: readonly Recipe[],
+    inTheWay?: () => boolean,
+  ): Promise<(Rendered | GlissadeError)[]>;
   /** Drops idle WASM instances, and with them their memory. */
   trim(): void;
 }

@@ -1,26 +1,15 @@
 import { Core, type Parts } from "../engine/core.ts";
-import type { DiskCache } from "../engine/disk_cache.ts";
 import type { Engine } from "../engine/engine.ts";
+import type { EngineOptions } from "../engine/engine_options.ts";
 import { Facade } from "../engine/facade.ts";
-import type { EngineEvent } from "../engine/monitor.ts";
-import { type Settings, toSettings, type Tuning } from "../engine/settings.ts";
+import { type Settings, toSettings } from "../engine/settings.ts";
 import type { Codec } from "../imaging/codec.ts";
 import type { Imaging } from "../imaging/imaging.ts";
 import { createPipeline, outputFormats } from "../imaging/pipeline.ts";
 import type { WasmLoader } from "../imaging/wasm.ts";
 import { BufferPool } from "../memory/buffer_pool.ts";
 import type { Transport } from "../sources/http.ts";
-import { createResolver, type SourceOptions } from "../sources/resolve.ts";
-
-/** How an engine is set up. Everything is optional. */
-export interface EngineOptions extends SourceOptions, Tuning {
-  /** Where originals and variants outlive the process. Without one, only memory caches. */
-  readonly diskCache?: DiskCache;
-  /** Codecs beyond the built-in ones, such as `avif()`, `tiff()`, `svg()` or your own. */
-  readonly codecs?: readonly Codec[];
-  /** Hears of loads, purges and errors, including those that no caller sees. */
-  readonly onEvent?: (event: EngineEvent) => unknown;
-}
+import { createResolver } from "../sources/resolve.ts";
 
 /** What differs from one runtime to the next. */
 export interface Runtime extends Pick<Parts, "now" | "hashBytes" | "needsWaitUntil"> {

@@ -1,23 +1,12 @@
 import type { Resolver } from "../engine/core.ts";
+import type { EngineOptions } from "../engine/engine_options.ts";
 import type { Loader } from "../engine/loader.ts";
 import type { Source } from "../engine/request.ts";
 import { GlissadeError, invalidOption } from "../errors.ts";
 import { AllowList } from "./allow_list.ts";
 import { fetchAllowed, type Transport } from "./http.ts";
 
-/** Where originals come from. */
-export interface SourceOptions {
-  /** Where paths lead: a base URL, or a loader such as `folder()`, `r2Source()` or your own. */
-  readonly source?: Loader | URL | string;
-  /**
-   * The origins that may be fetched, such as `https://example.com/photos` or
-   * `https://*.example.com`. `*` is every public origin. Without this list the route fetches no
-   * URL, and `load` any public one. A private host needs an entry that names it exactly.
-   */
-  readonly allow?: readonly string[];
-}
-
-export function createResolver({ source, allow }: SourceOptions, transport: Transport): Resolver {
+export function createResolver({ source, allow }: EngineOptions, transport: Transport): Resolver {
   if (allow !== undefined && !Array.isArray(allow)) throw invalidOption("allow", "an array", allow);
   const home = typeof source === "string" || source instanceof URL
     ? toBaseUrl(String(source))
@@ -29,7 +18,7 @@ export function createResolver({ source, allow }: SourceOptions, transport: Tran
   const fromUrl = (url: URL, name: string, allowList: AllowList): Source => {
     allowList.check(url);
     const read: Source["read"] = (request) => fetchAllowed(url, request, allowList, transport);
-    return { id: `url:${url.href}`, name, kind: "remote", read };
+    return { id: `url:${url.href}`, name, place: url.origin, kind: "remote", read };
   };
 
   return (name, askedBy) => {
@@ -45,6 +34,7 @@ export function createResolver({ source, allow }: SourceOptions, transport: Tran
     return {
       id: `path:${JSON.stringify(home.id)}/${path}`,
       name,
+      place: home.id,
       kind: home.local ? "local" : "remote",
       read: (request) => home.load(path, request),
     };
@@ -88,7 +78,8 @@ function escapeSegment(segment: string): string {
 
 function toBaseUrl(text: string): URL {
   if (!/^https?:\/\/[^?#]+$/i.test(text) || !URL.canParse(text)) {
-    throw invalidOption("source", "a base URL without a query, or a loader such as folder()", text);
+    const expected = "a base URL without a query, or a loader such as folder()";
+    throw invalidOption("source", expected, text.replace(/\/\/[^/]*@/, "//").replace(/\?.*/s, "?"));
   }
   return toUrl(text.replace(/\/*$/, "/"));
 }

@@ -17,7 +17,7 @@ Deno.test("lifetimes and stale windows follow the RFCs and the options", () => {
     // Seconds from now: the end of freshness, of stale-while-revalidate, and of stale-if-error.
     const [headers, options, expected] of [
       [{}, {}, [3600]],
-      [{}, { defaultTtl: 9 }, [9]],
+      [{ age: "7200" }, { defaultTtl: 9 }, [9]],
       [cc('Public, MAX-AGE="60"'), {}, [60]],
       [cc("max-age=60, max-age=600"), {}, [60]],
       [cc("max-age=soon"), {}, [0]],
@@ -214,4 +214,23 @@ Deno.test("a local source is checked after a second, and that costs no write", a
   Object.assign(t.source, { body: BLUE, headers: { etag: '"2"' } });
   t.clock.advance(1);
   assert.equal(await colorOf(await t.load()), "blue");
+});
+
+Deno.test("a refresh joins no earlier one, and its 404 removes every size", async () => {
+  await using t = rig({ diskCache: mapCache() });
+  t.source.pause();
+  const early = t.load({ refresh: true });
+  await until(() => t.source.reads.length === 1);
+  t.clock.advance(1);
+  t.source.body = BLUE;
+  const late = t.load({ refresh: true });
+  await until(() => t.source.reads.length === 2);
+  t.source.resume();
+  await early;
+  assert.deepEqual([await colorOf(await late), await colorOf(await t.load())], ["blue", "blue"]);
+  t.source.status = 404;
+  await assert.rejects(t.load({ refresh: true, width: 9, strategy: "none" }), {
+    code: "not_found",
+  });
+  await assert.rejects(t.load(), { code: "not_found" });
 });

@@ -115,3 +115,48 @@ Deno.test("a load under way on another instance cannot undo a purge", async () =
   await b.idle();
   assert.equal(await colorOf(await a.load()), "blue");
 });
+
+Deno.test("a read that outlives its cancelled load cannot undo a purge", async () => {
+  const cache = mapCache(), diskCache = { ...cache };
+  await using t = rig({ diskCache });
+  await t.load();
+  await t.forgetMemory();
+  const [read, gate] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
+  diskCache.get = (key) => cache.get(key).finally(() => (read.resolve(), gate.promise));
+  const caller = new AbortController(), left = t.load({ signal: caller.signal }).catch(() => {});
+  await read.promise;
+  caller.abort();
+  diskCache.get = cache.get;
+  t.source.body = BLUE;
+  await Promise.all([left, t.engine.purge("a.jpg")]);
+  gate.resolve();
+  await t.load({}, "another.jpg");
+  assert.equal(await colorOf(await t.load()), "blue");
+});
+
+for (const purge of [(engine) => engine.purge("a.jpg"), (engine) => engine.clear()]) {
+  Deno.test(`memory keeps what is never stored, until another instance's ${purge}`, async () => {
+    const shared = { clock: manualClock(), diskCache: mapCache(), strategy: "automatic" };
+    await using a = rig(shared);
+    await using b = rig(shared);
+    await b.load();
+    await b.idle();
+    shared.clock.advance(30);
+    assert.equal(await b.tier(), "memory");
+    await purge(a.engine);
+    shared.clock.advance(30);
+    assert.equal(await b.tier(), "source");
+  });
+}
+
+Deno.test("a clear that never ends does not turn the store off for good", async () => {
+  const gate = Promise.withResolvers<void>();
+  await using t = rig({ diskCache: { ...mapCache(), clear: () => gate.promise } });
+  const clearing = t.engine.clear();
+  t.clock.advance(61);
+  await t.load();
+  await t.forgetMemory();
+  assert.equal(await t.tier(), "resource");
+  gate.resolve();
+  await clearing;
+});

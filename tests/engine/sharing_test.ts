@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { mapCache } from "../storage/support.ts";
-import { RED } from "../support/images.ts";
-import { rig, until } from "../support/rig.ts";
+import { BLUE, colorOf, RED } from "../support/images.ts";
+import { rig, scriptedSource, until } from "../support/rig.ts";
 
 /** A pixel step that holds its render open until `finish`. */
 function slowStep() {
@@ -186,4 +186,53 @@ Deno.test("close lets loads and writes finish, then refuses more", async () => {
   t.source.resume();
   await closed;
   assert.deepEqual([(await load).from, diskCache.map.size], ["source", 2]);
+});
+
+Deno.test("an original that a refresh has replaced is lent to no later job", async () => {
+  const threads = (inline) => inline;
+  await using t = rig({ workers: 2, runtime: { threads } });
+  const step = slowStep(), old = t.load(step.options);
+  await until(() => step.started);
+  t.clock.advance(1);
+  t.source.body = BLUE;
+  await t.load({ refresh: true });
+  assert.equal(await colorOf(await t.load({ width: 9 })), "blue");
+  step.finish();
+  await old;
+});
+
+Deno.test("a stalled origin leaves room for others, and holds up no revalidation", async () => {
+  const [stalled, healthy] = [
+    scriptedSource(),
+    scriptedSource({ headers: { "cache-control": "max-age=1" } }),
+  ];
+  const transport = (url, request) =>
+    (url.host === "stalled.example" ? stalled : healthy).load("", request);
+  await using t = rig({ limits: { maxDownloads: 4 }, runtime: { transport } });
+  const downloads = () => t.engine.stats().queues.downloads;
+  stalled.pause();
+  const waiting = [1, 2, 3, 4, 5].map((n) => t.load({}, `https://stalled.example/${n}`));
+  await until(() => downloads().waiting === 2);
+  assert.equal(await t.tier({}, "https://healthy.example/a"), "source");
+  t.source.pause();
+  waiting.push(t.load());
+  await until(() => downloads().running === 4);
+  t.clock.advance(1);
+  assert.equal(await t.tier({}, "https://healthy.example/a"), "memory");
+  assert.equal(healthy.reads.length, 2);
+  for (const source of [stalled, t.source]) source.resume();
+  await Promise.all(waiting);
+});
+
+Deno.test("local files that have all changed are read a few at a time", async () => {
+  await using t = rig({ limits: { maxDownloads: 4 }, source: scriptedSource({ local: true }) });
+  const loadAll = () => Promise.all([..."abcdef"].map((path) => t.load({}, path)));
+  await loadAll();
+  t.clock.advance(1);
+  t.source.pause();
+  const loads = loadAll();
+  await until(() => t.engine.stats().queues.revalidations.waiting === 4);
+  assert.equal(t.source.reads.length, 6 + 2);
+  t.source.resume();
+  await loads;
 });

@@ -28,6 +28,7 @@ Deno.test("a result moves through every tier", async () => {
   await using t = rig({ diskCache: fileCache(folder.path) });
   const stored = await t.load();
   assert.deepEqual([stored.from, stored.etag, await colorOf(stored)], ["resource", etag, "red"]);
+  assert.equal(stored.bytes.buffer.byteLength, stored.bytes.length);
   assert.deepEqual([await t.tier({ width: 12 }), t.source.reads.length], ["data", 0]);
 });
 
@@ -99,8 +100,9 @@ Deno.test("a signature or other headers start afresh, and a cacheKey joins two p
 Deno.test("bytes are known by their content, and the caller's array stays the caller's", async () => {
   await using engine = createEngine({ diskCache: mapCache(), strategy: "data" });
   const bytes = RED.slice();
-  (await engine.load(bytes, { width: 30 })).release();
+  const loading = engine.load(bytes, { width: 30 });
   bytes.fill(0);
+  (await loading).release();
   using again = await engine.load(RED.slice().buffer, { width: 30 });
   using other = await engine.load(RED, { width: 9 });
   using blue = await engine.load(BLUE, { width: 30 });
@@ -187,7 +189,8 @@ Deno.test("a bad engine option is named at once", () => {
     const [options, message] of [
       [{ strategy: "some" }, /strategy/],
       [{ memoryBytes: -1 }, /memoryBytes/],
-      [{ limits: { maxByte: 5 } }, /limits .* "maxByte"/],
+      [{ limits: { maxByte: 5 } }, /"maxByte": limits takes maxBytes/],
+      [{ diskcache: {} }, /Unknown option "diskcache"/],
       [{ timeouts: { loadMs: NaN } }, /timeouts\.loadMs/],
       [{ source: "./photos" }, /folder\(\)/],
       [{ allow: ["https://a.example/?q"] }, /allow/],

@@ -66,3 +66,9 @@ for (
     pool.trim();
   });
 }
+
+Deno.test("a thread is stopped once its work is unwanted and in the way", async () => {
+  const script = import.meta.resolve("./faulty_worker.ts");
+  const pool = new ThreadPool({ trim() {} }, SERVER_DEFAULTS, [], script);
+  await assert.rejects(pool.render(Uint8Array.of(3), [], () => true), /stopped/);
+});

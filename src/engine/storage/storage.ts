@@ -1,5 +1,6 @@
 import { Lru } from "../../memory/lru.ts";
 import type { DiskCache } from "../disk_cache.ts";
+import type { Statement } from "../freshness.ts";
 import { type Key, purgeKey, storedSource } from "../keys.ts";
 import type { Monitor } from "../monitor.ts";
 import type { Settings } from "../settings.ts";
@@ -10,6 +11,8 @@ import { GuardedCache, StorageSkipped } from "./guarded_cache.ts";
 import { PendingWrites, type Write } from "./pending_writes.ts";
 
 const MAX_DELETIONS = 10_000;
+/** No source has this identity. */
+const EVERYTHING = "*";
 const EMPTY = new Uint8Array();
 
 /** Hides a source's stored entries from the start of their deletion until it has succeeded. */
@@ -26,7 +29,6 @@ export class Storage {
   readonly #monitor: Monitor;
   readonly #now: () => number;
   readonly #deletions = new Lru<Deletion>(MAX_DELETIONS);
-  #clearing: Promise<void> | undefined;
 
   constructor(
     cache: DiskCache,
@@ -91,16 +93,29 @@ export class Storage {
   }
 
   clear(): Promise<void> {
-    const clearing = this.#pending.revoke().then(() => this.#cache.clear()).finally(() => {
-      if (this.#clearing === clearing) this.#clearing = undefined;
+    return this.#hideDuring(EVERYTHING, async () => {
+      await this.#pending.revoke();
+      await this.#cache.clear();
+      if (this.shared) await this.#markPurged(undefined);
     });
-    return this.#clearing = clearing;
+  }
+
+  /** Whether a shared store has the mark of a purge, or of a clear, that came after `statement`. */
+  async wasPurged(source: string | undefined, statement: Statement): Promise<boolean> {
+    const mark = await this.read(purgeKey(source));
+    return mark !== undefined && mark.source.checkedAt > statement.checkedAt;
   }
 
   async close(): Promise<void> {
     await this.#pending.drain();
-    await Promise.allSettled([this.#clearing, ...this.#deletions.values().map(({ done }) => done)]);
+    await Promise.allSettled(this.#deletions.values().map(({ done }) => done));
     await this.#cache.close();
+  }
+
+  /** A clear that has failed or died hides nothing: that would turn the cache off for good. */
+  get #clearing(): Promise<void> | undefined {
+    const clear = this.#deletions.peek(EVERYTHING);
+    return clear && this.#now() < clear.failedAt ? clear.done : undefined;
   }
 
   async #put(write: Write, earlier: readonly (Promise<void> | undefined)[]): Promise<void> {
@@ -122,21 +137,22 @@ export class Storage {
    * two interleave, one of them removes an entry that predates the purge.
    */
   async #purgedElsewhere({ key, entry }: Write): Promise<boolean> {
-    if (!this.#cache.shared) return false;
-    const mark = await this.read(purgeKey(key.source)).catch(() => undefined);
-    return mark !== undefined && mark.source.checkedAt > entry.source.checkedAt;
+    return this.shared && await this.wasPurged(key.source, entry.source).catch(() => false);
   }
 
   #deleteSource(source: string, mark: boolean): Promise<void> {
-    const run = async (): Promise<void> => {
+    return this.#hideDuring(source, async () => {
       const writes = this.#pending.revoke(source);
       if (mark) await this.#markPurged(source);
       await writes;
       await this.#cache.deleteSource(storedSource(source));
-    };
+    });
+  }
+
+  #hideDuring(source: string, remove: () => Promise<void>): Promise<void> {
     const deletion: Deletion = {
       failedAt: this.#now() + 3 * this.#cache.writeTimeoutMs,
-      done: run().then(() => {
+      done: remove().then(() => {
         if (this.#deletions.peek(source) === deletion) this.#deletions.delete(source);
       }, (error) => {
         deletion.failedAt = 0;
@@ -148,7 +164,7 @@ export class Storage {
   }
 
   /** The mark only closes a race, so a store too full to take it can still be purged. */
-  async #markPurged(source: string): Promise<void> {
+  async #markPurged(source: string | undefined): Promise<void> {
     const mark = { source: { digest: "", checkedAt: this.#now(), headers: {} }, body: EMPTY };
     const { stored } = purgeKey(source);
     await this.#cache.put(stored, encodeEntry(stored, mark), () => Promise.resolve())

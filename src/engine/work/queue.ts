@@ -5,6 +5,8 @@ export interface QueueOptions {
   /** What waits here, for the error when it is full. */
   readonly name: string;
   readonly concurrency: number;
+  /** How much of `concurrency` one group may take. */
+  readonly perGroup?: number;
   readonly maxWaiting: number;
   /** The total weight that may run at once. A lone task always runs. */
   readonly capacity?: number;
@@ -16,9 +18,15 @@ export interface QueueOptions {
 /** A waiter whose place is taken back once its deadline has passed. */
 export type Ticket = Waiter & { readonly deadline: number };
 
-interface Place {
+/** What a piece of work asks of a queue. */
+interface Demand {
+  readonly group?: string;
+  /** Its share of `capacity`, which may grow while it waits. */
+  readonly weigh?: () => number;
+}
+
+interface Place extends Demand {
   readonly ticket: Ticket;
-  readonly weigh: () => number;
   readonly admit: () => void;
   readonly refuse: (reason: unknown) => void;
 }
@@ -45,13 +53,13 @@ export class Queue {
   }
 
   /** Runs `work` when its turn comes. A full queue turns away its least urgent member. */
-  async run<T>(ticket: Ticket, work: () => Promise<T>, weigh: () => number = () => 0): Promise<T> {
+  async run<T>(ticket: Ticket, work: () => Promise<T>, demand: Demand = {}): Promise<T> {
     let place!: Place;
     let stopListening: (() => void) | undefined;
     try {
       // The work starts from this await, and so in the request that asked for it, as Workers need.
       await new Promise<void>((admit, refuse) => {
-        place = { ticket, weigh, admit, refuse };
+        place = { ...demand, ticket, admit, refuse };
         stopListening = ticket.onCancel((reason) => this.#remove(place, reason));
         this.#waiting.add(place);
         this.advance();
@@ -76,12 +84,12 @@ export class Queue {
       for (const place of this.#running) {
         // Work that died with its request on Workers never gives its place back.
         if (place.ticket.deadline <= now()) this.#running.delete(place);
-        else weight += place.weigh();
+        else weight += place.weigh?.() ?? 0;
       }
-      if (this.#running.size >= concurrency) return;
-      const next = this.#first()!;
+      const next = this.#running.size < concurrency && this.#first();
+      if (!next) return;
       // Lighter work does not overtake, or heavy work would never start.
-      if (this.#running.size > 0 && weight + next.weigh() > capacity) return;
+      if (this.#running.size > 0 && weight + (next.weigh?.() ?? 0) > capacity) return;
       this.#waiting.delete(next);
       this.#running.add(next);
       next.admit();
@@ -93,24 +101,31 @@ export class Queue {
   }
 
   #first(): Place | undefined {
-    return this.#best((priority, best) => priority > best);
+    const { perGroup = Infinity } = this.#options;
+    const taken = new Map<string | undefined, number>();
+    for (const { group } of this.#running) taken.set(group, (taken.get(group) ?? 0) + 1);
+    const eligible = [...this.#waiting].filter(({ group }) => (taken.get(group) ?? 0) < perGroup);
+    return best(eligible, (priority, best) => priority > best);
   }
 
   #last(): Place | undefined {
-    return this.#best((priority, best) => priority <= best);
-  }
-
-  #best(beats: (priority: number, best: number) => boolean): Place | undefined {
-    let best: Place | undefined;
-    let bestPriority = 0;
-    for (const place of this.#waiting) {
-      const { priority } = place.ticket;
-      if (!best || beats(priority, bestPriority)) [best, bestPriority] = [place, priority];
-    }
-    return best;
+    return best(this.#waiting, (priority, best) => priority <= best);
   }
 
   #full(): GlissadeError {
     return new GlissadeError("overloaded", `Too many ${this.#options.name} are waiting`);
   }
+}
+
+function best(
+  places: Iterable<Place>,
+  beats: (priority: number, best: number) => boolean,
+): Place | undefined {
+  let found: Place | undefined;
+  let foundPriority = 0;
+  for (const place of places) {
+    const { priority } = place.ticket;
+    if (!found || beats(priority, foundPriority)) [found, foundPriority] = [place, priority];
+  }
+  return found;
 }

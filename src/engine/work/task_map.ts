@@ -11,7 +11,7 @@ export function deadlinePassed(): GlissadeError {
 export class TaskMap<T> {
   readonly #now: () => number;
   readonly #lifetimeMs: number;
-  readonly #joinable = new Map<string, Task<T>>();
+  readonly #joinable = new Map<string | symbol, Task<T>>();
   /** Every unfinished task with its source, oldest first. */
   readonly #running = new Map<Task<T>, string>();
 
@@ -25,7 +25,12 @@ export class TaskMap<T> {
   }
 
   /** Finds the task for `key`, or starts one. The caller must wait on it at once. */
-  open(key: string, source: string, waiter: Waiter, work: (task: Task<T>) => Promise<T>): Task<T> {
+  open(
+    key: string | symbol,
+    source: string,
+    waiter: Waiter,
+    work: (task: Task<T>) => Promise<T>,
+  ): Task<T> {
     waiter.throwIfCancelled();
     const now = this.#now();
     this.#cancelOverdue(now);

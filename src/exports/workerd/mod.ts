@@ -7,8 +7,9 @@
 
 import { hashWithWebCrypto } from "../../engine/digest.ts";
 import type { Engine } from "../../engine/engine.ts";
+import type { EngineOptions } from "../../engine/engine_options.ts";
 import { ISOLATE_DEFAULTS } from "../../engine/settings.ts";
-import { assemble, type EngineOptions } from "../../runtime/assemble.ts";
+import { assemble } from "../../runtime/assemble.ts";
 import { loadWasm } from "../../runtime/wasm_workerd.js";
 import { fetchTransport } from "../../sources/http.ts";
 

@@ -6,6 +6,8 @@ import type { Recipe } from "../../imaging/recipe.ts";
 import { recipeOf } from "./portable.ts";
 import { Thread } from "./thread.ts";
 
+/** Work that nobody wants may run for this long, since a new thread takes time to start too. */
+const PATROL_MS = 500;
 /** What `auto` may choose whatever the client accepts. */
 const FALLBACK_FORMATS = ["jpeg", "png", "gif"];
 
@@ -37,16 +39,18 @@ export class ThreadPool implements Imaging {
   async render(
     source: Uint8Array,
     recipes: readonly Recipe[],
+    inTheWay?: () => boolean,
   ): Promise<(Rendered | GlissadeError)[]> {
     if (recipes.some((recipe) => this.#needsOwnCode(source, recipe))) {
       return await this.#inline.render(source, recipes);
     }
     const idle = this.#idle;
-    let thread = idle.pop();
-    while (!thread?.alive) thread = idle.pop() ?? this.#spawn();
+    const thread = this.#take();
+    const patrol = setInterval(() => inTheWay?.() && thread.stop(), PATROL_MS);
     try {
       return await thread.render(source, recipes, this.#timeoutMs);
     } finally {
+      clearInterval(patrol);
       // A trim in the meantime has replaced the list, and meant this thread too.
       if (idle === this.#idle) idle.push(thread);
       else thread.stop();
@@ -57,6 +61,12 @@ export class ThreadPool implements Imaging {
     for (const thread of this.#idle) thread.stop();
     this.#idle = [];
     this.#inline.trim();
+  }
+
+  #take(): Thread {
+    let thread = this.#idle.pop();
+    while (!thread?.alive) thread = this.#idle.pop() ?? this.#spawn();
+    return thread;
   }
 
   #needsOwnCode(source: Uint8Array, { transformations, format, accept }: Recipe): boolean {

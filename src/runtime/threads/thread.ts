@@ -42,8 +42,9 @@ export class Thread {
       const order: Order = { carrier: this.#carry(source), length: source.length, recipes };
       this.#worker.postMessage(order, [order.carrier]);
       const { carrier, results } = await timeLimit(replied, timeoutMs, () => {
-        this.stop();
-        return new GlissadeError("timeout", "The image took too long to process");
+        const error = new GlissadeError("timeout", "The image took too long to process");
+        this.stop(error);
+        return error;
       });
       if (carrier.byteLength <= LARGEST_KEPT_CARRIER) this.#carrier = carrier;
       if ("code" in results) throw toError(results);
@@ -55,9 +56,12 @@ export class Thread {
     }
   }
 
-  stop(): void {
-    if (this.#alive) void this.#worker.terminate();
+  /** Ends the thread. An order under way fails with `reason`. */
+  stop(reason: unknown = new GlissadeError("internal", "A worker thread was stopped")): void {
+    if (!this.#alive) return;
     this.#alive = false;
+    this.#current?.reject(reason);
+    void this.#worker.terminate();
   }
 
   /** Copies the original, which is still needed here. Fresh pages would cost ten times the copy. */
@@ -69,8 +73,7 @@ export class Thread {
   }
 
   #died(cause: unknown): void {
-    this.stop();
-    this.#current?.reject(new GlissadeError("internal", "A worker thread died", { cause }));
+    this.stop(new GlissadeError("internal", "A worker thread died", { cause }));
   }
 }
 

@@ -1,0 +1,66 @@
+import type { Codec } from "../imaging/codec.ts";
+import type { DiskCache } from "./disk_cache.ts";
+import type { FreshnessOptions } from "./freshness.ts";
+import type { Loader } from "./loader.ts";
+import type { EngineEvent } from "./monitor.ts";
+import type { Strategy } from "./stages.ts";
+
+/** How an engine is set up. Everything is optional. */
+export interface EngineOptions {
+  /** Where paths lead: a base URL, or a loader such as `folder()`, `r2Source()` or your own. */
+  readonly source?: Loader | URL | string;
+  /**
+   * The origins that may be fetched, such as `https://example.com/photos` or
+   * `https://*.example.com`. `*` is every public origin. Without this list the route fetches no
+   * URL, and `load` any public one. A private host needs an entry that names it exactly.
+   */
+  readonly allow?: readonly string[];
+  /** Where originals and variants outlive the process. Without one, only memory caches. */
+  readonly diskCache?: DiskCache;
+  /** Codecs beyond the built-in ones, such as `avif()`, `tiff()`, `svg()` or your own. */
+  readonly codecs?: readonly Codec[];
+  /** Hears of loads, purges and errors, including those that no caller sees. */
+  readonly onEvent?: (event: EngineEvent) => unknown;
+  /** What loads keep in the disk cache, unless they say otherwise. By default `all`. */
+  readonly strategy?: Strategy;
+  /** The memory cache's budget: 64 MiB, or 8 MiB on Workers. 0 turns it off. */
+  readonly memoryBytes?: number;
+  /** The buffer pool's budget, for each thread: 32 MiB, or 4 MiB on Workers. */
+  readonly poolBytes?: number;
+  /** Threads for pixel work. By default 0, which does it on the caller's. Workers have none. */
+  readonly workers?: number;
+  /** How long images are kept without asking their source. */
+  readonly freshness?: FreshnessOptions;
+  /** What the engine refuses to go beyond. */
+  readonly limits?: Limits;
+  /** How long the engine waits. */
+  readonly timeouts?: Timeouts;
+}
+
+/** What the engine refuses to go beyond. Each default is for a server, then for a Worker. */
+export interface Limits {
+  /** The size of an original: 50 MB, or 10 MB. */
+  readonly maxBytes?: number;
+  /** The pixels in all frames of an original or a result: 100 million, or 50 million. */
+  readonly maxPixels?: number;
+  /** The frames in an animation: 1,000, or 300. */
+  readonly maxFrames?: number;
+  /** The estimated bytes of all pixel work under way, and so of one image: 2 GiB, or 56 MiB. */
+  readonly maxMemory?: number;
+  /** The downloads under way: 32, or 4. */
+  readonly maxDownloads?: number;
+  /** The loads that may wait in each queue before the next is `overloaded`: 256, or 128. */
+  readonly maxQueue?: number;
+  /** The bytes on their way to the disk cache, past which writes are dropped: 128 MiB, or 8 MiB. */
+  readonly maxPendingWriteBytes?: number;
+}
+
+/** How long the engine waits, in milliseconds. */
+export interface Timeouts {
+  /** For a whole download, with its redirects: 20,000. Its headers get half of that. */
+  readonly sourceMs?: number;
+  /** For a whole load, with its time in queues: 60,000, or 25,000 on Workers. */
+  readonly loadMs?: number;
+  /** For a read from the disk cache: 2,000. A write gets ten times as long. */
+  readonly storageMs?: number;
+}
