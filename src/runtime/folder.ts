@@ -11,6 +11,9 @@ const TIMESTAMP_TICK_MS = 2000;
 /**
  * Serves originals from a folder. Links are followed only while they stay inside it.
  *
+ * Cache keys hold the folder's absolute path. Give an `id` to stand for that, if the path changes
+ * with each release or differs between instances.
+ *
  * @example
  * ```ts
  * import { createEngine } from "@glissade/images";
@@ -19,10 +22,10 @@ const TIMESTAMP_TICK_MS = 2000;
  * await using engine = createEngine({ source: folder("./photos") });
  * ```
  */
-export function folder(directory: string | URL): Loader {
+export function folder(directory: string | URL, options: { readonly id?: string } = {}): Loader {
   const root = resolve(directory instanceof URL ? fileURLToPath(directory) : directory);
   return {
-    id: `folder:${root}`,
+    id: `folder:${options.id ?? root}`,
     local: true,
     load: (path, request) =>
       read(root, path, request).catch((error) => {

@@ -45,7 +45,7 @@ function toRule(entry: string): Rule {
   if (entry === "*") return { subdomains: false, path: "" };
   const [, scheme = "https://", wildcard, rest] = /^([a-z]+:\/\/)?(\*\.)?(.*)$/i.exec(entry) ?? [];
   const url = URL.canParse(scheme + rest) ? new URL(scheme + rest) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol) || /[*?#]|^\/|^[^/]*@/.test(rest)) {
+  if (!url || !/^https?:$/.test(url.protocol) || /[*?#]|^\/|^[^/]*[@,]|:\/\//.test(rest)) {
     const expected = "origins such as https://example.com, https://*.example.com/photos or *";
     throw invalidOption("allow", expected, entry);
   }

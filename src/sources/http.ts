@@ -1,9 +1,12 @@
+import { hashText } from "../engine/digest.ts";
+import { REDIRECT_POLICY } from "../engine/freshness.ts";
 import type { LoaderRequest, LoaderResponse } from "../engine/loader.ts";
 import { GlissadeError } from "../errors.ts";
 import type { AllowList, Reach } from "./allow_list.ts";
 
 const MAX_REDIRECTS = 5;
-const REDIRECTS = [301, 302, 303, 307, 308];
+const PERMANENT = [301, 308];
+const REDIRECTS = [...PERMANENT, 302, 303, 307];
 const CONDITIONS = ["if-none-match", "if-modified-since"];
 
 /** Formats are left unnamed, so that an origin which negotiates sends its original. */
@@ -28,16 +31,17 @@ export async function fetchAllowed(
 ): Promise<LoaderResponse> {
   let url = start;
   let trusted = true;
+  const policies: string[] = [];
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     // The caller's headers may be credentials, which are for the first origin alone.
     trusted &&= url.origin === start.origin;
-    const headers = new Headers(DEFAULT_HEADERS);
-    for (const [name, value] of given) {
-      if (trusted || CONDITIONS.includes(name)) headers.set(name, value);
-    }
+    const label = redirects === 0 ? "" : `${hashText(url.href).slice(0, 16)}@`;
+    const headers = headersFor(given, trusted, label);
     const response = await transport(url, { headers, signal, reach: allowList.check(url) });
     const location = REDIRECTS.includes(response.status) && response.headers.get("location");
-    if (!location) return response;
+    if (!location) return redirects === 0 ? response : afterRedirects(response, label, policies);
+    const policy = response.headers.get("cache-control");
+    if (policy || !PERMANENT.includes(response.status)) policies.push(policy ?? "public");
     await response.body?.cancel().catch(() => {});
     if (!URL.canParse(location, url.href)) {
       throw new GlissadeError("origin_failed", "The origin redirected to an invalid URL");
@@ -46,6 +50,35 @@ export async function fetchAllowed(
     url.username = url.password = "";
   }
   throw new GlissadeError("origin_failed", `The origin redirected over ${MAX_REDIRECTS} times`);
+}
+
+function headersFor(given: Headers, trusted: boolean, label: string): Headers {
+  const headers = new Headers(DEFAULT_HEADERS);
+  for (const [name, value] of given) {
+    if (!CONDITIONS.includes(name)) {
+      if (trusted) headers.set(name, value);
+    } else if ((/^[\da-f]{16}@/.exec(value)?.[0] ?? "") === label) {
+      headers.set(name, value.slice(label.length));
+    }
+  }
+  return headers;
+}
+
+/**
+ * Labels the validators with the URL that gave them. Sent to a redirect's next target, which may
+ * well be an older file, they could draw a 304 for a different picture.
+ */
+function afterRedirects(
+  response: LoaderResponse,
+  label: string,
+  policies: string[],
+): LoaderResponse {
+  const headers = new Headers(response.headers);
+  for (const name of ["etag", "last-modified"]) {
+    if (headers.has(name)) headers.set(name, label + headers.get(name));
+  }
+  if (policies.length > 0) headers.set(REDIRECT_POLICY, policies.join(", "));
+  return { status: response.status, headers, body: response.body };
 }
 
 /** For runtimes that do not show the address, and leave private networks to their own rules. */

@@ -66,7 +66,14 @@ Deno.test("a wildcard reaches only public addresses", () => {
 
 Deno.test("an entry that could be misread is refused", () => {
   for (
-    const entry of ["", "ftp://a.example", "https://a*.example", "https://u@a.example", "/pics"]
+    const entry of [
+      "",
+      "ftp://a.example",
+      "https://a*.example",
+      "https://u@a.example",
+      "/pics",
+      "https://a.example,https://b.example",
+    ]
   ) {
     assert.throws(() => new AllowList([entry]), /Option allow/, entry);
   }

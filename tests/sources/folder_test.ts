@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { folder } from "../../src/exports/fs.ts";
-import { tempFolder } from "../storage/support.ts";
+import { mapCache, tempFolder } from "../storage/support.ts";
 import { BLUE, colorOf, RED } from "../support/images.ts";
 import { rig } from "../support/rig.ts";
 
@@ -43,4 +43,15 @@ Deno.test("a file that is added, edited or removed is noticed", async () => {
   }
   Deno.removeSync(home.at("a.jpg"));
   await assert.rejects(t.load(), { code: "not_found" });
+});
+
+Deno.test("a folder with an id keeps its cache when it moves", async () => {
+  using home = tempFolder();
+  const diskCache = mapCache();
+  for (const [name, tier] of [["one", "source"], ["two", "resource"]]) {
+    Deno.mkdirSync(home.at(name));
+    Deno.writeFileSync(home.at(`${name}/a.jpg`), RED);
+    await using t = rig({ source: folder(home.at(name), { id: "photos" }), diskCache });
+    assert.equal(await t.tier(), tier);
+  }
 });

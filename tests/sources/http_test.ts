@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { createEngine } from "../../mod.ts";
 import { nodeTransport } from "../../src/runtime/node_transport.ts";
-import { colorOf, RED } from "../support/images.ts";
+import { BLUE, colorOf, RED } from "../support/images.ts";
 import { startOrigin } from "../support/origin.ts";
 import { rig, until } from "../support/rig.ts";
 
@@ -128,4 +128,37 @@ Deno.test("a user's loader can be a plain fetch, and its own errors stay private
     "The source could not be read",
     "password",
   ]);
+});
+
+Deno.test("a temporary redirect bounds the lifetime, and validators go only to their own URL", async () => {
+  await using origin = await startOrigin();
+  await using t = rig({ allow: [origin.url] });
+  const file = (body) => (request, response) =>
+    request.headers["if-none-match"] === '"same"'
+      ? response.writeHead(304).end()
+      : response.writeHead(200, { "etag": '"same"', "cache-control": "max-age=99999" }).end(body);
+  origin.serve("/red", file(RED));
+  origin.serve("/blue", file(BLUE));
+  for (
+    const [status, policy, seconds] of [
+      [302, { "cache-control": "private, no-store" }, 0],
+      [307, { "cache-control": "max-age=60" }, 60],
+      [302, {}, 3600],
+      [301, {}, 99999],
+    ]
+  ) {
+    const point = (location) =>
+      origin.serve(
+        `/${seconds}`,
+        (_, response) => response.writeHead(status, { location, ...policy }).end(),
+      );
+    const url = point("/red");
+    await t.load({}, url);
+    t.clock.advance(seconds);
+    assert.equal(await t.tier({}, url), "memory");
+    assert.equal(origin.requests.at(-1).headers["if-none-match"], '"same"');
+    point("/blue");
+    t.clock.advance(seconds);
+    assert.equal(await colorOf(await t.load({}, url)), "blue", `${status} ${seconds}`);
+  }
 });
