@@ -5,7 +5,7 @@ import { kvCache } from "@glissade/images/kv";
 import { Hono } from "hono";
 
 const engine = createEngine({
-  source: folder("./images"),
+  source: folder("./images", { id: "images" }),
   allow: Deno.env.get("ALLOW")?.split(","),
   // Every instance shares this cache, and sees the others' purges within 30 seconds.
   diskCache: kvCache(() => Deno.openKv(Deno.env.get("KV_PATH"))),

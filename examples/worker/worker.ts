@@ -19,11 +19,11 @@ function createApp(env: Env): Hono {
   const engine = createEngine({
     source: r2Source(env.ORIGINALS),
     diskCache: r2Cache(env.CACHE),
-    allow: env.ALLOW?.split(",").filter(Boolean),
+    allow: env.ALLOW ? env.ALLOW.split(/, */) : undefined,
   });
   const route = images(engine, {
     purgeToken: env.GLISSADE_PURGE_TOKEN,
-    signingKey: env.GLISSADE_SIGNING_KEY?.split(","),
+    signingKey: env.GLISSADE_SIGNING_KEY?.split(/, */),
   });
   return new Hono().use("/img/*", route);
 }

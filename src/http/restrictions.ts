@@ -13,16 +13,21 @@ export interface Restrictions {
   readonly widths?: readonly number[];
   /** The heights that a URL may ask for, after `dpr`. Listing any also allows `fit`. */
   readonly heights?: readonly number[];
-  /** The qualities that a URL may ask for. */
+  /** The qualities that a URL may ask for. On a closed route, by default only 75. */
   readonly qualities?: readonly number[];
 }
 
+/** Next.js puts this in every URL, unless it is told otherwise. */
+const NEXT_QUALITY = 75;
+
 /** Checks a URL's options against the restrictions, and fills in its preset. */
 export function restrict({ preset, ...own }: UrlOptions, rules: Restrictions): ImageOptions {
-  const { presets, widths, heights, qualities } = rules;
+  const { presets, widths, heights } = rules;
+  const closed = presets || widths || heights;
+  const qualities = rules.qualities ?? (closed && [NEXT_QUALITY]);
   const base = preset === undefined ? {} : findPreset(preset, presets ?? {});
   const options = { ...base, ...own };
-  if (presets || widths || heights) {
+  if (closed) {
     const open = { format: true, width: widths, height: heights, fit: heights, quality: qualities };
     const allowed: Record<string, unknown> = { ...open, dpr: widths ?? heights };
     const refused = (Object.keys(own) as (keyof ImageOptions)[]).find((name) => !allowed[name]);

@@ -1,7 +1,5 @@
-import { checkOneOf } from "../engine/checks.ts";
 import type { Core } from "../engine/core.ts";
 import { hashText } from "../engine/digest.ts";
-import { toRecipe } from "../engine/to_recipe.ts";
 import type { WaitUntil } from "../engine/work/waiter.ts";
 import { GlissadeError, toGlissadeError } from "../errors.ts";
 import { Lru } from "../memory/lru.ts";
@@ -12,9 +10,9 @@ import { readOptions } from "./parameters.ts";
 import { Plan } from "./plan.ts";
 import { problem } from "./problem.ts";
 import { restrict } from "./restrictions.ts";
-import type { RouteOptions } from "./route_options.ts";
-import { Signer } from "./signing.ts";
-import { GRAMMARS, toTarget } from "./target.ts";
+import { checkRouteOptions, type RouteOptions } from "./route_options.ts";
+import { queryWithout, Signer } from "./signing.ts";
+import { toTarget } from "./target.ts";
 
 /** The budget for remembered plans, and the share that one takes beside its copies of the URL. */
 const PLANS_BYTES = 4 * 1024 * 1024;
@@ -35,11 +33,8 @@ export class Route {
   #lacksContext = false;
 
   constructor(core: Core, options: RouteOptions) {
-    const { formats = ["webp"], presets = {}, signingKey, grammar } = options;
-    // A mistake in the options should stop the start, not fail some later visitor.
-    checkOneOf("grammar", grammar, Object.keys(GRAMMARS));
-    for (const format of formats) checkOneOf("formats", format, core.parts.formats);
-    for (const preset of Object.values(presets)) toRecipe(preset, "encoded", core.parts.formats);
+    checkRouteOptions(options, core.parts.formats);
+    const { formats = ["webp"], signingKey } = options;
     this.#core = core;
     this.#options = options;
     this.#formats = formats;
@@ -112,6 +107,7 @@ export class Route {
   }
 
   #target(context: RouteContext, url: URL): Target {
+    if (this.#signer) url.search = queryWithout(url, "sig", "exp").join("&");
     return toTarget(url, this.#options.mount ?? routePattern(context), this.#options.grammar);
   }
 

@@ -1,5 +1,8 @@
+import { checkInteger, checkNames, checkOneOf } from "../engine/checks.ts";
 import type { Format } from "../engine/image_options.ts";
+import { toRecipe } from "../engine/to_recipe.ts";
 import type { Restrictions } from "./restrictions.ts";
+import { GRAMMARS } from "./target.ts";
 
 /** How an image route behaves. Everything is optional. */
 export interface RouteOptions extends Restrictions {
@@ -18,4 +21,29 @@ export interface RouteOptions extends Restrictions {
   readonly grammar?: "query" | "next" | "cloudflare";
   /** The part of the URL's path before the image's. By default, where Hono has mounted the route. */
   readonly mount?: string;
+}
+
+const LISTS = ["widths", "heights", "qualities"] as const;
+const NAMES: readonly (keyof RouteOptions)[] = [
+  ...[
+    "formats",
+    "signingKey",
+    "purgeToken",
+    "cacheControl",
+    "grammar",
+    "mount",
+    "presets",
+  ] as const,
+  ...LISTS,
+];
+
+/** A mistake in the options should stop the start, not fail some later visitor. */
+export function checkRouteOptions(options: RouteOptions, writable: readonly string[]): void {
+  checkNames("a route", options, NAMES);
+  checkOneOf("grammar", options.grammar, Object.keys(GRAMMARS));
+  for (const format of options.formats ?? []) checkOneOf("formats", format, writable);
+  for (const preset of Object.values(options.presets ?? {})) toRecipe(preset, "encoded", writable);
+  for (const list of LISTS) {
+    for (const value of options[list] ?? []) checkInteger(list, value, 1, Infinity);
+  }
 }

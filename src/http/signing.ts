@@ -19,8 +19,7 @@ export class Signer {
 
   /** Gives `url`'s path and query with `exp` and `sig` added, in place of any that it had. */
   async sign(url: URL, expires?: Date): Promise<string> {
-    const replaced = expires ? /^(sig=|exp=|$)/ : /^(sig=|$)/;
-    const pairs = url.search.slice(1).split("&").filter((pair) => !replaced.test(pair));
+    const pairs = expires ? queryWithout(url, "sig", "exp") : queryWithout(url, "sig");
     if (expires) pairs.push(`exp=${toUnixSeconds(expires)}`);
     const unsigned = new URL(url);
     unsigned.search = pairs.join("&");
@@ -54,17 +53,21 @@ export class Signer {
   }
 }
 
+/** A query's pairs as they are written, but for those with these names. */
+export function queryWithout({ search }: URL, ...names: string[]): string[] {
+  return search.slice(1).split("&").filter((pair) => pair && !names.includes(pair.split("=")[0]));
+}
+
 /**
  * The path, then the parameters that matter, sorted, so that added tracking parameters do no harm.
  * After a path that holds a URL, the whole query belongs to that URL and is signed as it stands.
  */
-function signedText({ pathname, search, searchParams }: URL): Uint8Array<ArrayBuffer> {
-  const pairs = /\/https?:\//i.test(pathname)
-    ? search.slice(1).split("&").filter((pair) => !/^(sig=|$)/.test(pair))
-    : [...searchParams]
-      .filter(([name]) => isOption(name) || name === "url" || name === "exp")
-      .map(([name, value]) => `${name}=${encodeURIComponent(value)}`)
-      .sort();
+function signedText(url: URL): Uint8Array<ArrayBuffer> {
+  const { pathname, searchParams } = url;
+  const pairs = /\/https?:\//i.test(pathname) ? queryWithout(url, "sig") : [...searchParams]
+    .filter(([name]) => isOption(name) || name === "url" || name === "exp")
+    .map(([name, value]) => `${name}=${encodeURIComponent(value)}`)
+    .sort();
   return encoder.encode(`${pathname}?${pairs.join("&")}`);
 }
 

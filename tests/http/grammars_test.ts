@@ -46,9 +46,11 @@ Deno.test("Cloudflare's URLs work, for paths and for whole URLs", async () => {
   assert.deepEqual([...new Set(t.source.reads.map(({ path }) => path))], ["a b/c.jpg"]);
   const options = "w=20,h=20,fit=pad,g=0.5x0,background=%23ff0000,q=medium-high,metadata=none";
   assert.equal(
-    await t.ask(`/cdn-cgi/image/${options}/${origin.serve("/f?g=1", RED)}`),
+    await t.ask(`/cdn-cgi/image/${options}/${origin.serve("/f?g=1&sig=theirs", RED)}`),
     "jpeg 20x20",
   );
+  const escaped = encodeURIComponent(origin.serve("/h?i=1", RED));
+  assert.equal(await t.ask(`/cdn-cgi/image/w=30/${escaped}`), "jpeg 30x20");
 });
 
 Deno.test("Cloudflare's flip comes before its rotation", async () => {

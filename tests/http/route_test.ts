@@ -17,16 +17,18 @@ Deno.test("the route finds its mount point, in Hono 4 and 5", async () => {
     const app = new App().basePath("/api").use((_, next) => next())
       .route("/:tenant", new App().use("/pics/*", route))
       .get("/one/:path{.+}", route)
-      .get("/exact", route);
+      .get("/exact", route)
+      .get("/named/:name", route);
     const paths = ["/api/acme/pics/a/1.jpg?", "/api/one/a/2.jpg?", "/api/exact?url=/a/3.jpg&"];
     for (const path of paths) {
       assert.equal(await describe(await app.request(`${path}w=30`)), "jpeg 30x20");
     }
     await new App().use(route).request("/a/4.jpg");
     await new App().use(images(t.engine, { mount: "/x/y" })).request("/x/y/a/5.jpg");
+    assert.equal((await app.request("/api/named/a%2F6.jpg")).status, 200);
     assert.deepEqual(
       t.source.reads.map(({ path }) => path),
-      [1, 2, 3, 4, 5].map((n) => `a/${n}.jpg`),
+      [1, 2, 3, 4, 5, 6].map((n) => `a/${n}.jpg`),
     );
   }
 });
@@ -176,7 +178,7 @@ Deno.test("overload is a 503 with Retry-After", async () => {
 
 Deno.test("a closed route serves only what is listed", async () => {
   const presets = { Avatar: { width: 8, height: 8, fit: "cover", grayscale: true } };
-  await using t = routed({ presets, widths: [15, 30], qualities: [75] });
+  await using t = routed({ presets, widths: [15, 30] });
   for (
     const [query, expected] of Object.entries({
       "preset=avatar&f=png": "png 8x8",
@@ -190,4 +192,6 @@ Deno.test("a closed route serves only what is listed", async () => {
     assert.equal(await t.ask(`/img/a?${query}`), "400 bad_request", query);
   }
   assert.throws(() => images(t.engine, { presets: { bad: { width: 0 } } }), /width/);
+  assert.throws(() => images(t.engine, { widths: ["400"] }), /widths/);
+  assert.throws(() => images(t.engine, { signingkey: "" }), /Unknown option "signingkey"/);
 });

@@ -61,7 +61,7 @@ function flipAfterRotation(pairs: Pairs): Pairs {
 function toSource(source: string, search: string): string {
   // Proxies often merge the two slashes.
   const [, scheme, address] = /^(https?):\/+(.*)$/i.exec(source) ?? [];
-  if (!scheme) return `/${decodePath(source)}`;
-  const query = search.slice(1).split("&").filter((pair) => !/^(sig=|exp=|$)/.test(pair));
-  return `${scheme}://${address}${query.length > 0 ? "?" : ""}${query.join("&")}`;
+  if (scheme) return `${scheme}://${address}${search}`;
+  const decoded = decodePath(source);
+  return /^https?:\/\//i.test(decoded) ? decoded : `/${decoded}`;
 }
