@@ -51,15 +51,17 @@ export class Canvas {
   }
 }
 
-/** The parts of a `Source` that follow from its patches. */
+/** The parts of a `Source` that follow from its patches. Decoding one takes `patchMemory` bytes. */
 export function fromPatches(
   size: Size,
   animation: Animation,
+  patchMemory: number,
 ): Pick<Source, "animation" | "decode" | "memory"> {
+  // Beside the canvas, what lay under a patch may have to be kept.
+  const restores = animation.patches.some(({ dispose }) => dispose === "restore");
   return {
     animation: animation.patches.length > 1 ? animation : undefined,
-    // The canvas, the patch in and out of WASM, and what lay under it.
-    memory: () => size.width * size.height * 16,
+    memory: () => size.width * size.height * (restores ? 8 : 4) + patchMemory,
     async decode(buffers): Promise<Bitmap> {
       const canvas = new Canvas(size, buffers);
       await canvas.draw({ ...animation.patches[0], dispose: "keep" });

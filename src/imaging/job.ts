@@ -2,6 +2,7 @@ import { GlissadeError, toGlissadeError } from "../errors.ts";
 import type { Buffers } from "./bitmap.ts";
 import type { ColorManager } from "./color/color_manager.ts";
 import type { ImageLimits, Rendered } from "./imaging.ts";
+import { peakMemory } from "./memory.ts";
 import { chooseAnimator, chooseEncoder } from "./negotiation.ts";
 import { placeholderRecipe } from "./placeholder.ts";
 import { type Plan, planGeometry } from "./plan.ts";
@@ -43,21 +44,25 @@ export function planJob(input: Input, asked: Recipe, { codecs, limits }: Tools):
   const frames = animator ? image.animation!.patches.length : 1;
   const sourcePixels = image.width * image.height, pixels = plan.canvas.width * plan.canvas.height;
   checkLimit("The animation has", frames, "frames", limits.maxFrames);
-  if (!image.vector) checkLimit("The image has", sourcePixels * frames, "pixels", limits.maxPixels);
+  if (!image.document) {
+    checkLimit("The image has", sourcePixels * frames, "pixels", limits.maxPixels);
+  }
   checkLimit("The result would have", pixels * frames, "pixels", limits.maxPixels);
 
+  const job = { recipe, plan, animated: animator !== undefined };
+  const peak = (transparent: boolean): number => {
+    const still = { ...plan.canvas, lossless: image.lossless, transparent };
+    const encoder = animator ?? (encoded ? chooseEncoder(codecs, recipe, still) : undefined);
+    return peakMemory(input, job, encoder, transparent);
+  };
+  // Most alpha channels are opaque throughout, so a still's is not held against it until it is seen.
   const transparent = !staysOpaque(image, recipe);
-  const likely = { ...plan.canvas, lossless: image.lossless, transparent: () => transparent };
-  const encoder = animator ?? (encoded ? chooseEncoder(codecs, recipe, likely) : undefined);
-  const decoding = image.memory?.(plan.target) ?? sourcePixels * 8;
-  // A step holds its input and its output, and a blur two bytes for each sample as well.
-  const steps = pixels * (recipe.blur || recipe.sharpen ? 16 : 8);
-  const encoding = encoder ? encoder.encodeMemory?.(pixels, transparent) ?? pixels * 8 : 0;
-  // Finished frames wait, compressed, until the last is done.
-  const waiting = animator ? pixels * (4 + frames / 2) : 0;
-  const memory = Math.ceil(input.bytes.length + decoding + steps + encoding + waiting);
-  checkLimit("The image would need", memory, "bytes of memory", limits.maxMemory);
-  return { recipe, plan, animated: animator !== undefined, memory };
+  checkMemory(peak(transparent && job.animated), limits);
+  return { ...job, memory: Math.min(peak(transparent), limits.maxMemory) };
+}
+
+export function checkMemory(bytes: number, limits: ImageLimits): void {
+  checkLimit("The image would need", bytes, "bytes of memory", limits.maxMemory);
 }
 
 function checkLimit(subject: string, amount: number, unit: string, limit: number): void {
@@ -66,7 +71,7 @@ function checkLimit(subject: string, amount: number, unit: string, limit: number
 }
 
 /** Runs work for one job, so that its failure is that job's result and harms no other. */
-export async function attempt(job: Job, work: () => Promise<void>): Promise<void> {
+export async function attempt(job: Job, work: () => void | Promise<void>): Promise<void> {
   try {
     await work();
   } catch (error) {

@@ -5,8 +5,7 @@ import type { OwnCodec } from "./source.ts";
 
 interface Still extends Size {
   readonly lossless?: boolean;
-  /** Asked only when the answer matters, since it may look at every pixel. */
-  transparent(): boolean;
+  readonly transparent: boolean;
 }
 
 export function chooseEncoder(codecs: readonly OwnCodec[], recipe: Recipe, still: Still): OwnCodec {
@@ -18,7 +17,7 @@ export function chooseEncoder(codecs: readonly OwnCodec[], recipe: Recipe, still
   }
   for (const format of [...recipe.accept, still.lossless ? "png" : "jpeg"]) {
     const codec = find(format);
-    if (codec && holds(codec, still) && !(codec.opaque && still.transparent())) return codec;
+    if (codec && holds(codec, still) && !(codec.opaque && still.transparent)) return codec;
   }
   return checkSize(find("png")!, still);
 }

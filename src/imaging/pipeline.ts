@@ -40,23 +40,42 @@ export function createPipeline({ wasm, buffers, limits, codecs = [] }: PipelineO
     const jobs = plans.filter((plan): plan is Job => "recipe" in plan);
     // Where memory is short, idle instances make way for a large image.
     if (jobs.some((job) => job.memory > limits.maxMemory / 2)) trim();
-    try {
-      await renderStills(input, jobs.filter((job) => !job.animated), tools);
-      await renderAnimations(input, jobs.filter((job) => job.animated), tools);
-    } catch (error) {
-      throw toGlissadeError(error, "damaged", `The ${input.name} is damaged: it cannot be decoded`);
-    }
-    return plans.map((plan) => "recipe" in plan ? plan.result! : plan);
+    await renderApart(renderStills, input, jobs.filter((job) => !job.animated), tools);
+    await renderApart(renderAnimations, input, jobs.filter((job) => job.animated), tools);
+    const results = plans.map((plan) => "recipe" in plan ? plan.result! : plan);
+    const isDamage = (result: unknown) =>
+      result instanceof GlissadeError && result.code === "damaged";
+    if (results.length && results.every(isDamage)) throw results[0];
+    return results;
   }
 
   return {
     estimate(source, recipe): number {
       const input = openInput(source, all);
-      return isServedAsItIs(input, recipe) ? source.length : planJob(input, recipe, tools).memory;
+      return servedAsItIs(input, recipe)?.length ?? planJob(input, recipe, tools).memory;
     },
     render,
     trim,
   };
+}
+
+/** Lets jobs share a decode. If that fails, perhaps for one job's sake, each is tried alone. */
+async function renderApart(
+  render: (input: Input, jobs: readonly Job[], tools: Tools) => Promise<void>,
+  input: Input,
+  jobs: readonly Job[],
+  tools: Tools,
+): Promise<void> {
+  try {
+    if (jobs.length) await render(input, jobs, tools);
+  } catch (error) {
+    if (jobs.length === 1) {
+      const message = `The ${input.name} is damaged: it cannot be decoded`;
+      jobs[0].result = toGlissadeError(error, "damaged", message);
+      return;
+    }
+    for (const job of jobs) if (!job.result) await renderApart(render, input, [job], tools);
+  }
 }
 
 /** Every format that can be written with these extra codecs. */
@@ -65,20 +84,16 @@ export function outputFormats(codecs: readonly Codec[] = []): string[] {
   return [...new Set([...BUILT_IN_OUTPUTS, ...extra])];
 }
 
-function isServedAsItIs({ format }: Input, recipe: Recipe): boolean {
-  return format === "svg" && recipe.format === "auto" && recipe.output === "encoded";
+function servedAsItIs({ image }: Input, recipe: Recipe): Uint8Array | undefined {
+  return recipe.format === "auto" && recipe.output === "encoded" ? image.document : undefined;
 }
 
 /** A job, or at once the answer for a recipe that needs no pixels. */
 function planOrSettle(input: Input, recipe: Recipe, tools: Tools): Job | Rendered | GlissadeError {
-  if (isServedAsItIs(input, recipe)) {
-    const { width, height } = input.image;
-    return {
-      bytes: new Uint8Array(input.bytes),
-      contentType: SVG_FORMAT.contentType,
-      width,
-      height,
-    };
+  const document = servedAsItIs(input, recipe);
+  if (document) {
+    const { width, height } = input.image, { contentType } = SVG_FORMAT;
+    return { bytes: new Uint8Array(document), contentType, width, height };
   }
   try {
     return planJob(input, recipe, tools);

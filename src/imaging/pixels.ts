@@ -51,6 +51,14 @@ export function copyRect(bitmap: Bitmap, rect: Rect, buffers: Buffers): Bitmap {
   return part;
 }
 
+/** Takes `bitmap` over, and gives just a part of it. */
+export function cropTo(bitmap: Bitmap, rect: Rect, buffers: Buffers): Bitmap {
+  if (rect.width === bitmap.width && rect.height === bitmap.height) return bitmap;
+  const part = copyRect(bitmap, rect, buffers);
+  buffers.give(bitmap.data);
+  return part;
+}
+
 /** Replaces the pixels of `canvas` with `part`, which must fit there. */
 export function paste(canvas: Bitmap, part: Bitmap, left: number, top: number): void {
   const stride = part.width * 4;

@@ -29,11 +29,12 @@ const SVG_HEADER_ONLY: OwnCodec = {
   ...SVG_FORMAT,
   open(bytes): Source | undefined {
     const header = readSvgHeader(bytes);
+    if (!header) return undefined;
+    const { width, height, bytes: document } = header;
     const fail = (): never => {
       throw missingCodec("svg");
     };
-    return header &&
-      { width: header.width, height: header.height, vector: true, decode: fail, memory: fail };
+    return { width, height, document, decode: fail, memory: fail };
   },
 };
 
@@ -42,7 +43,7 @@ export function builtInCodecs(
   kernels: KernelSlot,
   limits: ImageLimits,
 ): OwnCodec[] {
-  const png = createPngCodec(wasm);
+  const png = createPngCodec(kernels);
   return [
     createJpegCodec(wasm, kernels, limits.maxMemory),
     png,

@@ -22,7 +22,6 @@ export async function renderAnimations(
   jobs: readonly Job[],
   tools: Tools,
 ): Promise<void> {
-  if (!jobs.length) return;
   const { image } = input, { plays, patches } = image.animation!, { buffers } = tools;
   const canvas = new Canvas(image, buffers), reels = new Map<Job, Reel>();
   const read = (target: Target) => resample(tools.kernels, canvas.bitmap, target, buffers);
@@ -54,8 +53,10 @@ export async function renderAnimations(
     }
     for (const [job, { codec, writer, last: { width, height } }] of reels) {
       if (job.result) continue;
-      const bytes = preferOriginal(writer.finish(), codec.format, input, job, tools);
-      job.result = { bytes, contentType: codec.contentType, width, height };
+      await attempt(job, () => {
+        const bytes = preferOriginal(writer.finish(), codec.format, input, job, tools);
+        job.result = { bytes, contentType: codec.contentType, width, height };
+      });
     }
   } finally {
     canvas.release();

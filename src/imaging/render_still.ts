@@ -1,7 +1,8 @@
 import type { Bitmap } from "./bitmap.ts";
 import { damaged } from "./bytes.ts";
 import type { Rendered } from "./imaging.ts";
-import { attempt, type Job, type Tools } from "./job.ts";
+import { attempt, checkMemory, type Job, type Tools } from "./job.ts";
+import { peakMemory } from "./memory.ts";
 import { chooseEncoder } from "./negotiation.ts";
 import { preferOriginal } from "./original.ts";
 import { adoptBitmap, giveBack, isOpaque } from "./pixels.ts";
@@ -19,7 +20,6 @@ export async function renderStills(
   jobs: readonly Job[],
   tools: Tools,
 ): Promise<void> {
-  if (!jobs.length) return;
   const { image } = input, { buffers } = tools;
   let whole: Picture | undefined, pictures: Picture[];
 
@@ -42,12 +42,8 @@ export async function renderStills(
   }
   for (const [i, job] of jobs.entries()) {
     await attempt(job, async () => {
-      job.result = await deliver(
-        await applySteps(pictures[i], image, job, tools),
-        input,
-        job,
-        tools,
-      );
+      const bitmap = await applySteps(pictures[i], image, job, tools);
+      job.result = await deliver(bitmap, input, job, tools);
     });
   }
 }
@@ -66,14 +62,13 @@ async function deliver(bitmap: Bitmap, input: Input, job: Job, tools: Tools): Pr
   }
   try {
     if (recipe.output === "placeholder") return describe(bitmap, input.image);
-    const surelyOpaque = staysOpaque(input.image, recipe);
-    const codec = chooseEncoder(tools.codecs, recipe, {
-      width,
-      height,
-      lossless: input.image.lossless,
-      transparent: () => !surelyOpaque && !isOpaque(bitmap),
-    });
-    if (codec.opaque && !surelyOpaque) flatten(bitmap, recipe.background);
+    const transparent = !staysOpaque(input.image, recipe) && !isOpaque(bitmap);
+    const { lossless } = input.image;
+    const codec = chooseEncoder(tools.codecs, recipe, { width, height, lossless, transparent });
+    if (transparent) {
+      checkMemory(peakMemory(input, job, codec, true), tools.limits);
+      if (codec.opaque) flatten(bitmap, recipe.background);
+    }
     const file = await codec.encode!(bitmap, { quality: recipe.quality, buffers });
     // A user's encoder may return a view of memory that it goes on using.
     const owned = file.length === file.buffer.byteLength ? file : new Uint8Array(file);

@@ -2,6 +2,7 @@
 import type { Bitmap, Buffers, Rect } from "./bitmap.ts";
 import type { Codec, EncodeOptions, ImageFile } from "./codec.ts";
 import type { Target } from "./kernels/kernels.ts";
+import type { Size } from "./orientation.ts";
 
 export type { Target };
 
@@ -32,14 +33,15 @@ export interface Patch {
 export interface Animation {
   /** How often it plays in all. 0 is for ever. */
   readonly plays: number;
+  /** To be decoded in order, from the first. */
   readonly patches: readonly Patch[];
 }
 
 export interface Source extends ImageFile {
   /** True if the header rules out transparency. */
   readonly opaque?: boolean;
-  /** True if it is drawn at the size asked for, so that its own size costs nothing. */
-  readonly vector?: boolean;
+  /** An SVG's text. It is drawn at the size asked for, so its own size costs nothing. */
+  readonly document?: Uint8Array;
   /** Takes precedence over `icc`. */
   readonly cicp?: Cicp;
   /** Present with two frames or more. `decode` gives the first. */
@@ -47,7 +49,7 @@ export interface Source extends ImageFile {
   decode(buffers: Buffers): Picture | Promise<Picture>;
   /** Decodes straight to each target, for formats that need not decode whole. */
   decodeTo?(targets: readonly Target[], buffers: Buffers): Promise<Picture[]>;
-  /** The peak bytes of decoding for `target`, where that is not two whole bitmaps. */
+  /** The peak bytes of `decodeTo` for `target`, else of `decode`. By default two whole bitmaps. */
   memory?(target: Target): number;
   /** The same file without its metadata, unless that cannot be done safely. */
   strip?(): Uint8Array | undefined;
@@ -62,6 +64,6 @@ export interface AnimationWriter {
 export interface OwnCodec extends Codec {
   open?(bytes: Uint8Array): Source | undefined;
   animate?(plays: number, options: EncodeOptions): AnimationWriter;
-  /** The peak bytes of encoding so many pixels, where that is not two bitmaps. */
-  encodeMemory?(pixels: number, transparent: boolean): number;
+  /** The peak bytes of encoding, beside the bitmap, where that is not two more bitmaps. */
+  encodeMemory?(size: Size, transparent: boolean): number;
 }

@@ -3,7 +3,6 @@ export type WasmName =
   | "kernels"
   | "jpeg_scaled_decoder"
   | "mozjpeg_decoder"
-  | "png_decoder"
   | "webp_decoder"
   | "webp_encoder"
   | "lcms"
@@ -12,5 +11,8 @@ export type WasmName =
   | "mozjpeg_encoder"
   | "resvg";
 
-/** Gets a compiled module. Each runtime has its own way, and workerd cannot compile bytes. */
-export type WasmLoader = (name: WasmName) => Promise<WebAssembly.Module>;
+/** The compiled modules, and the default fonts for SVG text. */
+export type Assets = Record<WasmName, WebAssembly.Module> & { fonts: Uint8Array[] };
+
+/** Each runtime has its own way to get them, and workerd cannot compile bytes. */
+export type WasmLoader = <Name extends keyof Assets>(name: Name) => Promise<Assets[Name]>;

@@ -1,13 +1,13 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import type { WasmName } from "../imaging/wasm.ts";
+import type { Assets, WasmName } from "../imaging/wasm.ts";
 import { packageFile } from "./package_file.ts";
+import { FONT_FILES, FONTS } from "./wasm_fonts.ts";
 
 const FILES: Readonly<Record<WasmName, string>> = {
   kernels: "../imaging/kernels/kernels.wasm",
   jpeg_scaled_decoder: "imagescript/wasm/any/jpeg.wasm",
   mozjpeg_decoder: "@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm",
-  png_decoder: "imagescript/wasm/any/png.wasm",
   webp_decoder: "@jsquash/webp/codec/dec/webp_dec.wasm",
   webp_encoder: "@jsquash/webp/codec/enc/webp_enc_simd.wasm",
   lcms: "lcms-wasm/dist/lcms.wasm",
@@ -17,10 +17,15 @@ const FILES: Readonly<Record<WasmName, string>> = {
   resvg: "svg2png-wasm/svg2png_wasm_bg.wasm",
 };
 
-/** Reads and compiles a module on Node and Bun. */
-export async function loadWasm(name: WasmName): Promise<WebAssembly.Module> {
+/** Reads a module and compiles it, or reads the fonts, on Node and Bun. */
+export function loadWasm<Name extends keyof Assets>(name: Name): Promise<Assets[Name]>;
+export async function loadWasm(name: keyof Assets): Promise<Assets[keyof Assets]> {
+  if (name === "fonts") return Promise.all(FONT_FILES.map((file) => read(`${FONTS}/${file}`)));
+  return WebAssembly.compile(await read(FILES[name]));
+}
+
+async function read(specifier: string): Promise<Uint8Array<ArrayBuffer>> {
   // Resolving from the package, not from this module, also works inside a bundle.
   const { resolve } = createRequire(packageFile("src/runtime/wasm_node.ts"));
-  const bytes = await readFile(resolve(FILES[name]));
-  return WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>);
+  return await readFile(resolve(specifier)) as Uint8Array<ArrayBuffer>;
 }

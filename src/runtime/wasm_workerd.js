@@ -3,7 +3,6 @@
 import kernels from "../imaging/kernels/kernels.wasm";
 import jpeg_scaled_decoder from "imagescript/wasm/any/jpeg.wasm";
 import mozjpeg_decoder from "@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm";
-import png_decoder from "imagescript/wasm/any/png.wasm";
 import webp_decoder from "@jsquash/webp/codec/dec/webp_dec.wasm";
 import webp_encoder from "@jsquash/webp/codec/enc/webp_enc_simd.wasm";
 import lcms from "lcms-wasm/dist/lcms.wasm";
@@ -12,7 +11,6 @@ const MODULES = {
   kernels,
   jpeg_scaled_decoder,
   mozjpeg_decoder,
-  png_decoder,
   webp_decoder,
   webp_encoder,
   lcms,

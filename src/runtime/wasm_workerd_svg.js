@@ -3,4 +3,7 @@
 import resvg from "svg2png-wasm/svg2png_wasm_bg.wasm";
 import { loadWasm as loadCore } from "./wasm_workerd.js";
 
-export const loadWasm = (name) => name === "resvg" ? Promise.resolve(resvg) : loadCore(name);
+// Fonts would add over a megabyte to every bundle, so a Worker brings its own.
+const ASSETS = { resvg, fonts: [] };
+
+export const loadWasm = (name) => name in ASSETS ? Promise.resolve(ASSETS[name]) : loadCore(name);

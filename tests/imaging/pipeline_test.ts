@@ -213,6 +213,6 @@ Deno.test("a module that fails to load is our fault, and is tried again", async 
     wasm: (name) => failures-- > 0 ? Promise.reject(new Error()) : loadWasm(name),
   });
   const file = await png(draw(1, 1, () => [1, 2, 3]));
-  await refuses(file, "internal", /png_decoder/, {}, pipeline);
+  await refuses(file, "internal", /kernels/, {}, pipeline);
   assert.deepEqual([...(await pixels(file, {}, pipeline)).data], [1, 2, 3, 255]);
 });

@@ -11,8 +11,13 @@ export function inflateInto(input: Uint8Array, output: Uint8Array): number {
     output.set(wanted, length);
     length += wanted.length;
   });
-  for (let at = 0; at < input.length && length < output.length; at += SLICE) {
+  feed(stream, input, () => length < output.length);
+  return length;
+}
+
+/** Pushes `input` into one of fflate's streams for as long as more is `wanted`. */
+export function feed(stream: Pick<Unzlib, "push">, input: Uint8Array, wanted: () => boolean): void {
+  for (let at = 0; at < input.length && wanted(); at += SLICE) {
     stream.push(input.subarray(at, at + SLICE));
   }
-  return length;
 }

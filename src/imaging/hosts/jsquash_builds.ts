@@ -64,6 +64,9 @@ const BUILDS = {
   },
 } satisfies Record<string, Build>;
 
+/** Where `avif_decoder` keeps libaom's `aom_codec_av1_dx_algo`, which starts with its name. */
+export const AV1_INTERFACE = 18392;
+
 export function jsquashSlot(wasm: WasmLoader, name: JsquashName): Slot<Jsquash> {
   return new Slot(wasm, name, (module) => new Jsquash(module, BUILDS[name]));
 }

@@ -3,6 +3,7 @@ import { Heap } from "./heap.ts";
 import { decodeHeapBytes, decodeJpeg } from "./jpeg/decode.ts";
 import { encodeJpeg } from "./jpeg/encode.ts";
 import { NotCovered } from "./jpeg/frame.ts";
+import { PngRows } from "./png_rows.ts";
 import { resample, resampleHeapBytes } from "./resample.ts";
 import { checkTarget, type Target } from "./target.ts";
 
@@ -81,6 +82,11 @@ export class Kernels {
     const results = this.#run((heap) => ifCovered(() => decodeJpeg(heap, bytes, targets, take)));
     if (!results) { for (const { data } of taken) buffers.give(data); }
     return results;
+  }
+
+  /** Lends `read` the rows of a PNG's pixel data, none of them longer than `longestRow` bytes. */
+  readPng(pieces: readonly Uint8Array[], longestRow: number, read: (rows: PngRows) => void): void {
+    this.#run((heap) => read(new PngRows(heap, pieces, longestRow)));
   }
 
   /** Drops the instance, and with it its memory. */

@@ -15,9 +15,7 @@ export async function aimCrops(
   read: (targets: readonly Target[]) => Promise<Picture[]>,
   buffers: Buffers,
 ): Promise<void> {
-  const aiming = jobs.filter(({ recipe, plan: { frame, target: { region } } }) =>
-    recipe.gravity === "auto" && (region.width < frame.width || region.height < frame.height)
-  );
+  const aiming = jobs.filter(hasCropToAim);
   if (!aiming.length) return;
   const thumbnails = await read(aiming.map(({ plan }) => thumbnailOf(plan)));
   for (const [i, job] of aiming.entries()) {
@@ -26,7 +24,12 @@ export async function aimCrops(
   }
 }
 
-function thumbnailOf({ frame }: Plan): Target {
+export function hasCropToAim({ recipe, plan }: Pick<Job, "recipe" | "plan">): boolean {
+  const { frame, target: { region } } = plan;
+  return recipe.gravity === "auto" && (region.width < frame.width || region.height < frame.height);
+}
+
+export function thumbnailOf({ frame }: Plan): Target {
   const scale = Math.min(1, THUMBNAIL_SIDE / Math.max(frame.width, frame.height));
   const [width, height] = [frame.width, frame.height].map((side) => Math.ceil(side * scale));
   return { region: frame, width, height };

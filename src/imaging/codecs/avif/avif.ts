@@ -2,11 +2,13 @@ import { GlissadeError } from "../../../errors.ts";
 import type { Bitmap, Buffers } from "../../bitmap.ts";
 import { damaged } from "../../bytes.ts";
 import type { Codec } from "../../codec.ts";
+import type { Jsquash } from "../../hosts/jsquash.ts";
 import { jsquashSlot } from "../../hosts/jsquash_builds.ts";
-import { copyRect } from "../../pixels.ts";
+import { cropTo } from "../../pixels.ts";
 import type { OwnCodec, Source } from "../../source.ts";
 import type { WasmLoader } from "../../wasm.ts";
 import { isAvif } from "../signatures.ts";
+import { playSequence } from "./animation.ts";
 import { readAvifHeader } from "./header.ts";
 import { repair } from "./items.ts";
 import { stripAvif } from "./strip.ts";
@@ -20,21 +22,24 @@ const SETTINGS = { speed: 8, subsample: 1, bitDepth: 8, qualityAlpha: -1 };
 /** Each module's heap starts at this size. */
 const HEAP = 16 * 1024 * 1024;
 
-/** Reads and writes AVIF stills with libavif. Of an image sequence it reads the first frame. */
+/** Reads and writes AVIF stills with libavif, and reads image sequences. */
 export function createAvifCodec(wasm: WasmLoader): Codec {
   const decoder = jsquashSlot(wasm, "avif_decoder"), encoder = jsquashSlot(wasm, "avif_encoder");
 
   function open(bytes: Uint8Array): Source | undefined {
     if (!isAvif(bytes)) return undefined;
-    const { coded, crop, bytesPerPixel, ...described } = readAvifHeader(bytes);
+    const header = readAvifHeader(bytes), { coded, crop, sequence, orientation } = header;
+    const memory = HEAP + 2 * bytes.length + coded.width * coded.height * header.bytesPerPixel;
+
+    /** The AV1 stream has a size of its own, which the header cannot vouch for. */
+    function bounded(library: Jsquash): Jsquash {
+      library.heapLimit = 2 * memory;
+      return library;
+    }
 
     async function decode(buffers: Buffers): Promise<Bitmap> {
       const read = (file: Uint8Array) =>
-        decoder.use((library) => {
-          // The AV1 stream has a size of its own, which the header cannot vouch for.
-          library.heapLimit = 2 * memory();
-          return library.decode(file, buffers, 8);
-        });
+        decoder.use((library) => bounded(library).decode(file, buffers, 8));
       const bitmap = await read(bytes).catch((error) => {
         if (error instanceof GlissadeError) throw error;
         return read(repair(bytes));
@@ -42,15 +47,23 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
       if (bitmap.width !== coded.width || bitmap.height !== coded.height) {
         throw damaged("AVIF", "its pixel data differs in size from its header");
       }
-      if (crop.width === coded.width && crop.height === coded.height) return bitmap;
-      const part = copyRect(bitmap, crop, buffers);
-      buffers.give(bitmap.data);
-      return part;
+      return cropTo(bitmap, crop, buffers);
     }
 
-    const memory = () => HEAP + coded.width * coded.height * bytesPerPixel;
-    const { width, height } = crop;
-    return { ...described, width, height, decode, memory, strip: () => stripAvif(bytes) };
+    return {
+      width: crop.width,
+      height: crop.height,
+      orientation,
+      icc: header.icc,
+      cicp: header.cicp,
+      animation: sequence && sequence.frames.length > 1
+        ? playSequence(sequence, header, () => decoder.take().then(bounded))
+        : undefined,
+      decode,
+      memory: () => memory,
+      // The boxes that turn the picture would stay, and turn it again.
+      strip: () => orientation === 1 ? stripAvif(bytes) : undefined,
+    };
   }
 
   const codec: OwnCodec = {
@@ -61,7 +74,7 @@ export function createAvifCodec(wasm: WasmLoader): Codec {
     open,
     encode: (bitmap, { quality = DEFAULT_QUALITY }) =>
       encoder.use((library) => library.encode(bitmap, { ...SETTINGS, quality })),
-    encodeMemory: (pixels) => HEAP + pixels * 40,
+    encodeMemory: ({ width, height }) => HEAP + width * height * 40,
     trim(): void {
       decoder.trim();
       encoder.trim();

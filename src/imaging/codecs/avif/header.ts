@@ -5,6 +5,7 @@ import { wholeOf } from "../../pixels.ts";
 import type { Cicp } from "../../source.ts";
 import { type Box, childrenOf, findBox, readBoxes } from "./boxes.ts";
 import { primaryProperties } from "./items.ts";
+import { readSequence, type Sequence } from "./tracks.ts";
 
 export interface AvifHeader {
   /** What the library gives, which applies none of the rest. */
@@ -13,6 +14,8 @@ export interface AvifHeader {
   readonly orientation: number;
   readonly icc?: Uint8Array;
   readonly cicp?: Cicp;
+  readonly matrix?: number;
+  readonly sequence?: Sequence;
   /** What decoding takes at its peak. */
   readonly bytesPerPixel: number;
 }
@@ -22,54 +25,50 @@ const ROTATIONS = [0, 270, 180, 90] as const;
 
 export function readAvifHeader(bytes: Uint8Array): AvifHeader {
   const file = readBoxes(bytes);
-  const { coded, properties } = (hasText(bytes, 8, "avif") ? undefined : firstTrack(file)) ??
-    primaryItem(file);
+  const sequence = hasText(bytes, 8, "avif") ? undefined : readSequence(bytes, file);
+  const { coded, properties } = sequence ?? primaryItem(file);
   const turns = properties.map(({ type, body }) => {
     if (type === "irot") return ORIENTATION_OF[ROTATIONS[body[0] & 3]];
     return type === "imir" ? ORIENTATION_OF[body[0] & 1 ? "h" : "v"] : undefined;
   });
   const colors = properties.filter(({ type }) => type === "colr").map(({ body }) => body);
   const icc = colors.find((body) => hasText(body, 0, "prof") || hasText(body, 0, "rICC"));
-  // Beside a profile, `nclx` only describes the YUV matrix.
-  const nclx = icc ? undefined : colors.find((body) => hasText(body, 0, "nclx"));
+  const nclx = colors.find((body) => hasText(body, 0, "nclx"));
+  const [primaries, transfer, matrix] = nclx
+    ? [4, 6, 8].map((at) => viewOf(nclx).getUint16(at))
+    : [];
   return {
     coded,
     crop: cleanAperture(findBox(properties, "clap"), coded) ?? wholeOf(coded),
     orientation: orientationOf(turnOf(...turns)),
-    bytesPerPixel: decodingCost([...properties, ...childrenOf(file, "meta", "iprp", "ipco")]),
+    bytesPerPixel: decodingCost(
+      [...properties, ...childrenOf(file, "meta", "iprp", "ipco")],
+      sequence,
+    ),
     icc: icc?.subarray(4),
-    cicp: nclx && { primaries: viewOf(nclx).getUint16(4), transfer: viewOf(nclx).getUint16(6) },
+    // Beside a profile, `nclx` only describes the YUV matrix.
+    cicp: nclx && !icc ? { primaries, transfer } : undefined,
+    matrix,
+    sequence,
   };
 }
 
 /** Fitted to the library's heap: RGBA copies, three of the planes, and a second decoder for alpha. */
-function decodingCost(properties: readonly Box[]): number {
+function decodingCost(properties: readonly Box[], sequence: Sequence | undefined): number {
   const flags = findBox(properties, "av1C")?.[2] ?? 0x40;
   const sampleSize = flags & 0x40 ? 2 : 1, samples = flags & 0x04 ? 1.5 : 3;
-  return 20 + sampleSize * (3 * samples + (findBox(properties, "auxC") ? 14 : 0));
+  const alpha = findBox(properties, "auxC") || sequence?.frames[0]?.alpha ? 1 : 0;
+  // A frame can refer to eight others.
+  const references = sequence ? 8 * (samples + 1.5 * alpha) : 0;
+  return 20 + sampleSize * (3 * samples + 14 * alpha + references);
 }
 
-interface Described {
-  readonly coded: Size;
-  readonly properties: readonly Box[];
-}
-
-function primaryItem(file: readonly Box[]): Described {
+function primaryItem(file: readonly Box[]): Pick<Sequence, "coded" | "properties"> {
   const properties = primaryProperties(childrenOf(file, "meta")),
     size = findBox(properties, "ispe");
   if (!size) throw damaged("AVIF", "it does not state its size");
   const view = viewOf(size);
   return { coded: { width: view.getUint32(4), height: view.getUint32(8) }, properties };
-}
-
-/** An image sequence describes its frames in a track, as a video does. */
-function firstTrack(file: readonly Box[]): Described | undefined {
-  const entries = childrenOf(file, "moov", "trak", "mdia", "minf", "stbl", "stsd");
-  const entry = findBox(entries, "av01");
-  return entry && {
-    coded: { width: viewOf(entry).getUint16(24), height: viewOf(entry).getUint16(26) },
-    properties: childrenOf(entries, "av01"),
-  };
 }
 
 /** `clap` holds four fractions: a size, and its centre's offset from the picture's centre. */

@@ -44,12 +44,13 @@ function open(bytes: Uint8Array): Source | undefined {
       decode: (buffers) => decodeFrame(frame, buffers),
     };
   });
+  const largest = frames.reduce((most, { rect }) => Math.max(most, rect.width * rect.height), 0);
   return {
     width,
     height,
     icc,
     lossless: true,
-    ...fromPatches({ width, height }, { plays, patches }),
+    ...fromPatches({ width, height }, { plays, patches }, 5 * largest + bytes.length),
     strip: () => concat([...essentials, [TRAILER]]),
   };
 }

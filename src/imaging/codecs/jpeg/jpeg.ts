@@ -1,7 +1,7 @@
 import { GlissadeError } from "../../../errors.ts";
 import type { Buffers } from "../../bitmap.ts";
 import { hasText } from "../../bytes.ts";
-import { estimateJpegDecode } from "../../kernels/kernels.ts";
+import { estimateJpegDecode, estimateResample } from "../../kernels/kernels.ts";
 import { giveBack, wholeOf } from "../../pixels.ts";
 import { type KernelSlot, resample } from "../../resampler.ts";
 import type { OwnCodec, Picture, Source, Target } from "../../source.ts";
@@ -54,15 +54,23 @@ export function createJpegCodec(
     const header = readJpegHeader(bytes);
 
     async function decodeTo(targets: readonly Target[], buffers: Buffers): Promise<Picture[]> {
-      const direct = await kernels.use((kernel) => kernel.decodeJpeg(bytes, targets, buffers));
-      if (direct) return direct;
-      const results: Picture[] = [], clean = stripJpeg(bytes);
+      const direct = (some: readonly Target[]) =>
+        kernels.use((kernel) => kernel.decodeJpeg(bytes, some, buffers));
+      const together = await direct(targets);
+      if (together) return together;
+      // Damage can lie in a scan that only some sizes read.
+      const results: Picture[] = [], left: number[] = [];
+      for (const [i, target] of targets.entries()) {
+        const alone = targets.length > 1 && await direct([target]);
+        if (alone) results[i] = alone[0];
+        else left.push(i);
+      }
+      const clean = stripJpeg(bytes);
       // Each target gets the scale that it would get alone.
-      for (const wanted of new Set(targets.map(shrinkFor))) {
+      for (const wanted of new Set(left.map((i) => shrinkFor(targets[i])))) {
         const { picture, shrink } = await fallBack(clean, header, wanted, buffers);
-        for (const [i, target] of targets.entries()) {
-          if (shrinkFor(target) !== wanted) continue;
-          results[i] = await resample(kernels, picture, shrunk(target, shrink), buffers);
+        for (const i of left.filter((i) => shrinkFor(targets[i]) === wanted)) {
+          results[i] = await resample(kernels, picture, shrunk(targets[i], shrink), buffers);
         }
         giveBack(picture, buffers);
       }
@@ -77,7 +85,9 @@ export function createJpegCodec(
       decode: async (buffers) =>
         (await decodeTo([{ region: wholeOf(header), width, height }], buffers))[0],
       memory: (target) =>
-        estimateJpegDecode(bytes, target) ?? libraryMemory(header, shrinkFor(target)),
+        estimateJpegDecode(bytes, target) ??
+          3 * bytes.length + libraryMemory(header, shrinkFor(target)) +
+            estimateResample(shrunk(target, shrinkFor(target))),
       strip: header.components === 4 ? undefined : () => stripJpeg(bytes),
     };
   }
@@ -87,6 +97,9 @@ export function createJpegCodec(
     open,
     encode: (bitmap, { quality = DEFAULT_JPEG_QUALITY }) =>
       kernels.use((kernel) => kernel.encodeJpeg(bitmap, quality)),
+    // Up to 6 MiB of tokens, a row of blocks, and the file in and out of the heap.
+    encodeMemory: ({ width, height }) =>
+      Math.min(7e6, 12 * width * height) + 200 * width + 2 * width * height,
     trim: () => libraries.trim(),
   };
 }

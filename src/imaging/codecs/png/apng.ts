@@ -10,22 +10,22 @@ import { compressRows, headerChunk, RGBA } from "./encode.ts";
 
 const DISPOSALS = ["keep", "clear", "restore"] as const;
 
-/** Gives `undefined` for a still. `decode` makes pixels of one frame's compressed data. */
+/** Gives `undefined` for a still. `decode` makes pixels of one frame's chunks. */
 export function readApng(
   chunks: readonly Chunk[],
   canvas: Size,
-  decode: (size: Size, data: Uint8Array[], buffers: Buffers) => Promise<Bitmap>,
+  decode: (size: Size, data: Chunk[], buffers: Buffers) => Promise<Bitmap>,
 ): Animation | undefined {
   const control = chunks.find(({ type }) => type === "acTL");
   if (!control) return undefined;
   const patches: Patch[] = [];
   // Pixel data before the first `fcTL` is a poster for old decoders, and no frame.
-  let current: Uint8Array[] = [];
-  for (const { type, body } of chunks) {
-    if (type === "IDAT") current.push(body);
-    if (type === "fdAT") current.push(body.subarray(4));
+  let current: Chunk[] = [];
+  for (const chunk of chunks) {
+    const { type, body } = chunk;
+    if (type === "IDAT" || type === "fdAT") current.push(chunk);
     if (type !== "fcTL") continue;
-    const view = viewOf(body), data: Uint8Array[] = current = [];
+    const view = viewOf(body), data: Chunk[] = current = [];
     const [width, height, x, y] = [4, 8, 12, 16].map((at) => view.getUint32(at));
     if (x + width > canvas.width || y + height > canvas.height) {
       throw damaged("PNG", "a frame lies outside the picture");

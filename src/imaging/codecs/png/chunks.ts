@@ -18,12 +18,24 @@ export function readChunks(bytes: Uint8Array): Chunk[] {
   for (let at = PNG_SIGNATURE.length; at + 8 <= bytes.length;) {
     const type = fourCc(bytes, at + 4), end = at + 12 + view.getUint32(at);
     if (type === "IEND") break;
+    // Whatever is cut off after the pixels is no loss.
+    if (end > bytes.length && type !== "IDAT" && chunks.some(isPixelData)) break;
     if (end > bytes.length) throw damaged("PNG", "it is cut short");
     if (chunks.length === MOST_CHUNKS) throw damaged("PNG", `it has over ${MOST_CHUNKS} chunks`);
     chunks.push({ type, body: bytes.subarray(at + 8, end - 4), whole: bytes.subarray(at, end) });
     at = end;
   }
   return chunks;
+}
+
+export function isPixelData({ type }: Chunk): boolean {
+  return type === "IDAT";
+}
+
+/** Throws unless a chunk matches its checksum. */
+export function verify({ type, whole }: Chunk): void {
+  if (crc32(whole.subarray(4, -4)) === viewOf(whole).getInt32(whole.length - 4)) return;
+  throw damaged("PNG", `its ${type} chunk fails its checksum`);
 }
 
 export function writeChunk(type: string, ...body: ArrayLike<number>[]): Uint8Array {
@@ -37,14 +49,24 @@ export function writePng(chunks: readonly Uint8Array[]): Uint8Array {
   return concat([latin1(PNG_SIGNATURE), ...chunks, writeChunk("IEND")]);
 }
 
-let crcTable: Int32Array | undefined;
+/** Four tables: what a byte adds to the checksum when 0 to 3 more bytes follow it. */
+let crcTables: Int32Array | undefined;
 
 function crc32(bytes: Uint8Array): number {
-  const table = crcTable ??= Int32Array.from({ length: 256 }, (_, value) => {
-    for (let bit = 0; bit < 8; bit++) value = (value >>> 1) ^ (value & 1 ? 0xedb88320 : 0);
+  const tables = crcTables ??= Int32Array.from({ length: 1024 }, (_, index) => {
+    let value = index & 255;
+    for (let bit = 8 * (index >> 8); bit > -8; bit--) {
+      value = (value >>> 1) ^ (value & 1 ? 0xedb88320 : 0);
+    }
     return value;
   });
-  let crc = -1;
-  for (let i = 0; i < bytes.length; i++) crc = table[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
+  const view = viewOf(bytes);
+  let crc = -1, i = 0;
+  for (; i + 4 <= bytes.length; i += 4) {
+    crc ^= view.getInt32(i, true);
+    crc = tables[768 + (crc & 255)] ^ tables[512 + (crc >> 8 & 255)] ^
+      tables[256 + (crc >> 16 & 255)] ^ tables[crc >>> 24];
+  }
+  for (; i < bytes.length; i++) crc = tables[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
   return ~crc;
 }

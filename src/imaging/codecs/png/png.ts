@@ -1,21 +1,15 @@
 import type { Bitmap, Buffers } from "../../bitmap.ts";
-import { bigEndian, damaged, hasText, unsupported, viewOf } from "../../bytes.ts";
+import { damaged, hasText, unsupported, viewOf } from "../../bytes.ts";
 import { fromPatches } from "../../canvas.ts";
-import { heapBytes, instantiate, type WasmFunction, writeHeap } from "../../hosts/imports.ts";
-import { Slot } from "../../hosts/slot.ts";
 import type { Size } from "../../orientation.ts";
-import { takeBitmap } from "../../pixels.ts";
+import type { KernelSlot } from "../../resampler.ts";
 import type { OwnCodec, Source } from "../../source.ts";
-import type { WasmLoader } from "../../wasm.ts";
 import { exifOrientation } from "../ifd.ts";
 import { inflateInto } from "../inflate.ts";
 import { readApng, writeApng } from "./apng.ts";
-import { type Chunk, PNG_SIGNATURE, readChunks, writeChunk, writePng } from "./chunks.ts";
+import { type Chunk, isPixelData, PNG_SIGNATURE, readChunks, verify, writePng } from "./chunks.ts";
+import { decodePng, pngMemory, type Storage } from "./decode.ts";
 import { encodePng } from "./encode.ts";
-
-type Decoder =
-  & { memory: WebAssembly.Memory }
-  & Record<"walloc" | "wfree" | "decode" | "width" | "height", WasmFunction>;
 
 /** The bit depths that each colour type allows. */
 const DEPTHS: Readonly<Record<number, number[]>> = {
@@ -30,53 +24,44 @@ const ANIMATION_CHUNKS = ["acTL", "fcTL", "fdAT"];
 /** Print profiles aside, none comes near this. */
 const LARGEST_PROFILE = 2 * 1024 * 1024;
 
-export function createPngCodec(wasm: WasmLoader): OwnCodec {
-  const slot = new Slot(wasm, "png_decoder", instantiate<Decoder>);
-
-  function decode(chunks: Uint8Array[], buffers: Buffers): Promise<Bitmap> {
-    const file = writePng(chunks);
-    return slot.use((decoder) => {
-      const input = writeHeap(decoder.memory, decoder.walloc(file.length), file);
-      const pixels = decoder.decode(input, file.length);
-      if (pixels <= 0) throw damaged("PNG", "its pixel data is cut short or corrupt");
-      const bitmap = takeBitmap(decoder.width(), decoder.height(), buffers);
-      bitmap.data.set(heapBytes(decoder.memory, pixels, bitmap.data.length));
-      decoder.wfree(pixels);
-      decoder.wfree(input);
-      return bitmap;
-    });
-  }
-
+export function createPngCodec(kernels: KernelSlot): OwnCodec {
   function open(bytes: Uint8Array): Source | undefined {
     if (!hasText(bytes, 0, PNG_SIGNATURE)) return undefined;
     const chunks = readChunks(bytes), size = readSize(chunks), header = chunks[0].body;
     const find = (type: string) => chunks.find((chunk) => chunk.type === type)?.body;
-    const only = (...types: string[]) =>
-      chunks.filter(({ type }) => types.includes(type)).map(({ whole }) => whole);
-    const colors = only("PLTE", "tRNS"), cicp = find("cICP");
-    const animation = readApng(chunks, size, ({ width, height }, data, buffers) => {
-      const sized = writeChunk(
-        "IHDR",
-        bigEndian(width, 4),
-        bigEndian(height, 4),
-        header.subarray(8),
-      );
-      return decode([sized, ...colors, ...data.map((body) => writeChunk("IDAT", body))], buffers);
-    });
+    const only = (...types: string[]) => chunks.filter(({ type }) => types.includes(type));
+    const storage: Storage = {
+      depth: header[8],
+      colorType: header[9],
+      interlaced: header[12] === 1,
+      palette: find("PLTE"),
+      transparency: find("tRNS"),
+    };
+
+    function decode(frame: Size, data: readonly Chunk[], buffers: Buffers): Promise<Bitmap> {
+      data.forEach(verify);
+      // A frame's chunk starts with its number in the sequence.
+      const pieces = data.map((chunk) => chunk.body.subarray(isPixelData(chunk) ? 0 : 4));
+      return kernels.use((kernel) => decodePng(kernel, frame, storage, pieces, buffers));
+    }
+
+    only("IHDR", "PLTE", "tRNS").forEach(verify);
+    const animation = readApng(chunks, size, decode), cicp = find("cICP");
+    const kept = [...PIXEL_CHUNKS, ...(animation ? ANIMATION_CHUNKS : [])];
+    const memory = pngMemory(size, storage, bytes.length);
     return {
       ...size,
       lossless: true,
-      memory: () => 2 * bytes.length + 8 * size.width * size.height,
-      opaque: !animation && !(header[9] & 4) && !find("tRNS"),
+      memory: () => memory,
+      opaque: !animation && !(storage.colorType & 4) && !storage.transparency,
       orientation: exifOrientation(find("eXIf")),
       cicp: cicp && { primaries: cicp[0], transfer: cicp[1] },
       get icc(): Uint8Array | undefined {
         return readProfile(find("iCCP"));
       },
-      // The decoder sees no text or profile, so it never inflates one.
-      decode: (buffers) => decode(only(...PIXEL_CHUNKS), buffers),
-      strip: () => writePng(only(...PIXEL_CHUNKS, ...(animation ? ANIMATION_CHUNKS : []))),
-      ...(animation && fromPatches(size, animation)),
+      decode: (buffers) => decode(size, only("IDAT"), buffers),
+      strip: () => writePng(only(...kept).map(({ whole }) => whole)),
+      ...(animation && fromPatches(size, animation, memory)),
     };
   }
 
@@ -85,8 +70,10 @@ export function createPngCodec(wasm: WasmLoader): OwnCodec {
     contentType: "image/png",
     open,
     encode: encodePng,
+    // The filtered rows, two to work on, and a photo's file with its copies.
+    encodeMemory: ({ width, height }, transparent) =>
+      width * (transparent ? 4 : 3) * (3 * height + 2),
     animate: writeApng,
-    trim: () => slot.trim(),
   };
 }
 
@@ -98,7 +85,7 @@ function readSize(chunks: readonly Chunk[]): Size {
   if (!DEPTHS[colorType]?.includes(depth)) {
     throw damaged("PNG", `there is no colour type ${colorType} with ${depth} bits`);
   }
-  if (!chunks.some(({ type }) => type === "IDAT")) throw damaged("PNG", "it has no pixel data");
+  if (!chunks.some(isPixelData)) throw damaged("PNG", "it has no pixel data");
   return { width: view.getUint32(0), height: view.getUint32(4) };
 }
 

@@ -1,4 +1,5 @@
 import { damaged, fourCc, hasText } from "../../bytes.ts";
+import { unzipSvg } from "./gzip.ts";
 
 export const SVG_FORMAT = { format: "svg", contentType: "image/svg+xml" } as const;
 
@@ -25,6 +26,8 @@ const UNITS = new Map(
 const DEFAULT_SIZE = { width: 300, height: 150 };
 
 export interface SvgHeader {
+  /** The document, inflated if it was gzipped. */
+  readonly bytes: Uint8Array;
   /** In whole CSS pixels. */
   readonly width: number;
   readonly height: number;
@@ -49,7 +52,8 @@ function decodeXml(bytes: Uint8Array): string {
 }
 
 /** Gives `undefined` unless the root element is `svg`: a page with an icon in it is no image. */
-export function readSvgHeader(bytes: Uint8Array): SvgHeader | undefined {
+export function readSvgHeader(file: Uint8Array): SvgHeader | undefined {
+  const bytes = unzipSvg(file);
   if (!XML_START.test(fourCc(bytes, 0))) return undefined;
   const text = decodeXml(bytes), start = skipProlog(text);
   const name = /^<((?:[\w.-]+:)?svg)[\s/>]/.exec(text.slice(start, start + 100))?.[1];
@@ -67,7 +71,7 @@ export function readSvgHeader(bytes: Uint8Array): SvgHeader | undefined {
   const rest = empty ? "/>" : `${text.slice(end, close)}</${name}>`;
   const exact = sizeOf((key) => attributes.get(key)?.slice(1, -1).trim() ?? "");
   const [width, height] = [exact.width, exact.height].map((side) => Math.max(1, Math.round(side)));
-  return { width, height, exact, name, attributes, prolog: text.slice(0, start), rest };
+  return { bytes, width, height, exact, name, attributes, prolog: text.slice(0, start), rest };
 }
 
 /** Passes white space, comments, processing instructions and a doctype with its declarations. */

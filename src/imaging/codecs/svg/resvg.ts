@@ -17,28 +17,31 @@ const GENERIC_FAMILIES = 5;
 export class Resvg {
   readonly memory: WebAssembly.Memory;
   readonly #resvg: Exports;
-  readonly #converter: number;
+  /** For each set of fonts. */
+  readonly #converters = new Map<readonly Uint8Array[], number>();
   /** The strings that the last call handed over. */
   #strings: string[] = [];
 
-  constructor(module: WebAssembly.Module, fonts: readonly Uint8Array[]) {
+  constructor(module: WebAssembly.Module) {
     this.#resvg = instantiate<Exports>(module, (name) => (at, length) => {
       if (name !== "__wbindgen_string_new") throw new Error(`resvg gave up, calling ${name}`);
       const text = new TextDecoder().decode(heapBytes(this.memory, at, length));
       return FIRST_HANDLE + this.#strings.push(text) - 1;
     });
     this.memory = this.#resvg.memory;
-    // A first converter serves only to learn the name of the first font's family.
-    this.#call(this.#resvg.converter_list_fonts, this.#createConverter("", fonts.slice(0, 1)));
-    this.#converter = this.#createConverter(this.#strings[0] ?? "", fonts);
   }
 
   /** Draws the document at its own size, as a PNG. */
-  render(svg: string): Uint8Array {
+  render(svg: string, fonts: readonly Uint8Array[]): Uint8Array {
+    if (!this.#converters.has(fonts)) {
+      // A first converter serves only to learn the name of the first font's family.
+      this.#call(this.#resvg.converter_list_fonts, this.#createConverter("", fonts.slice(0, 1)));
+      this.#converters.set(fonts, this.#createConverter(this.#strings[0] ?? "", fonts));
+    }
     const source = this.#pass(new TextEncoder().encode(svg));
     const [at, length, , failed] = this.#call(
       this.#resvg.converter_convert,
-      this.#converter,
+      this.#converters.get(fonts)!,
       ...source,
     );
     if (failed) throw damaged("SVG", this.#strings[0].slice(0, 200));

@@ -1,10 +1,12 @@
 import type { Bitmap, Buffers } from "../../bitmap.ts";
 import type { Codec } from "../../codec.ts";
 import { Slot } from "../../hosts/slot.ts";
-import { copyRect, wholeOf } from "../../pixels.ts";
+import { cropTo, wholeOf } from "../../pixels.ts";
+import { kernelSlot } from "../../resampler.ts";
 import type { OwnCodec, Source, Target } from "../../source.ts";
 import type { WasmLoader } from "../../wasm.ts";
 import { createPngCodec } from "../png/png.ts";
+import { checkDrawable, hasLettering, undrawable } from "./content.ts";
 import { embeddedPixels } from "./embedded.ts";
 import { readSvgHeader, SVG_FORMAT, type SvgHeader } from "./header.ts";
 import { framed, withLeadIn } from "./frame.ts";
@@ -13,28 +15,30 @@ import { Resvg } from "./resvg.ts";
 /** Settings for rasterising SVG. */
 export interface SvgOptions {
   /**
-   * TrueType or OpenType files for `<text>`, which is left out without any. Text in a family that
-   * is not among them takes the first.
+   * TrueType or OpenType files for `<text>`. Text in a family that is not among them takes the
+   * first. The default is Arimo, which has Arial's widths, except on Workers, which have none.
    */
   readonly fonts?: readonly Uint8Array[];
 }
 
 /** Rasterises SVG with resvg, at the size that is asked for. */
 export function createSvgCodec(wasm: WasmLoader, { fonts = [] }: SvgOptions = {}): Codec {
-  const slot = new Slot(wasm, "resvg", (module) => new Resvg(module, fonts));
-  const png = createPngCodec(wasm);
+  const slot = new Slot(wasm, "resvg", (module) => new Resvg(module));
+  const kernels = kernelSlot(wasm), png = createPngCodec(kernels);
+
+  async function loadFonts(): Promise<readonly Uint8Array[]> {
+    if (!fonts.length) fonts = await wasm("fonts").catch(() => []);
+    if (fonts.length) return fonts;
+    throw undrawable("has text without a font: pass font files to svg({ fonts })");
+  }
 
   async function draw(header: SvgHeader, target: Target, buffers: Buffers): Promise<Bitmap> {
+    checkDrawable(header.rest);
+    const needed = hasLettering(header.rest) ? await loadFonts() : fonts;
     const view = withLeadIn(target), { width, height } = target;
-    const file = await slot.use((resvg) => resvg.render(framed(header, view)));
-    const drawn = await png.open!(file)!.decode(buffers);
-    const part = copyRect(
-      drawn,
-      { x: view.width - width, y: view.height - height, width, height },
-      buffers,
-    );
-    buffers.give(drawn.data);
-    return part;
+    const file = await slot.use((resvg) => resvg.render(framed(header, view), needed));
+    const part = { x: view.width - width, y: view.height - height, width, height };
+    return cropTo(await png.open!(file)!.decode(buffers), part, buffers);
   }
 
   function open(bytes: Uint8Array): Source | undefined {
@@ -45,7 +49,7 @@ export function createSvgCodec(wasm: WasmLoader, { fonts = [] }: SvgOptions = {}
       width,
       height,
       lossless: true,
-      vector: true,
+      document: header.bytes,
       decode: (buffers) => draw(header, { region: wholeOf(header), width, height }, buffers),
       async decodeTo(targets, buffers): Promise<Bitmap[]> {
         const bitmaps = [];
@@ -55,7 +59,8 @@ export function createSvgCodec(wasm: WasmLoader, { fonts = [] }: SvgOptions = {}
       memory(target): number {
         const view = withLeadIn(target);
         // The tree, the pictures in it, and the canvas with its copies and a few layers.
-        return 16 * bytes.length + 12 * embeddedPixels(header.rest) + 28 * view.width * view.height;
+        return 16 * header.bytes.length + 12 * embeddedPixels(header.rest) +
+          28 * view.width * view.height;
       },
     };
   }
@@ -65,7 +70,7 @@ export function createSvgCodec(wasm: WasmLoader, { fonts = [] }: SvgOptions = {}
     open,
     trim(): void {
       slot.trim();
-      png.trim!();
+      kernels.trim();
     },
   };
   return codec;

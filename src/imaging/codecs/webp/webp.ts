@@ -3,6 +3,7 @@ import { damaged, hasText, viewOf } from "../../bytes.ts";
 import { fromPatches } from "../../canvas.ts";
 import type { EncodeOptions } from "../../codec.ts";
 import { jsquashSlot } from "../../hosts/jsquash_builds.ts";
+import type { Size } from "../../orientation.ts";
 import type { OwnCodec, Source } from "../../source.ts";
 import type { WasmLoader } from "../../wasm.ts";
 import { exifOrientation } from "../ifd.ts";
@@ -54,7 +55,7 @@ export function createWebpCodec(wasm: WasmLoader): OwnCodec {
         ...still,
         ...metadata,
         decode: (buffers) => decode(still, buffers),
-        memory: () => still.width * still.height * (still.opaque ? 9 : 14),
+        memory: () => decodingMemory(still, still.opaque, bytes),
         strip: () => writeStill(still),
       };
     }
@@ -62,11 +63,12 @@ export function createWebpCodec(wasm: WasmLoader): OwnCodec {
     const frames = chunks.filter(({ type }) => type === "ANMF");
     if (!frames.length) throw damaged("WebP", "it has no frames");
     const patches = frames.map(({ body }) => readFrame(body, size, decode));
+    const plays = viewOf(control).getUint16(4, true);
     const bareHeader = extendedHeader(size, header[0] & ALPHA_FLAG | ANIMATION_FLAG);
     return {
       ...size,
       ...metadata,
-      ...fromPatches(size, { plays: viewOf(control).getUint16(4, true), patches }),
+      ...fromPatches(size, { plays, patches }, decodingMemory(size, false, bytes)),
       lossless: patches[0].lossless,
       strip: () => writeFile([bareHeader, { type: "ANIM", body: control }, ...frames]),
     };
@@ -79,7 +81,7 @@ export function createWebpCodec(wasm: WasmLoader): OwnCodec {
     open,
     encode,
     // Alpha goes through the lossless coder.
-    encodeMemory: (pixels, transparent) => pixels * (transparent ? 32 : 12),
+    encodeMemory: ({ width, height }, transparent) => width * height * (transparent ? 32 : 12),
     animate: (plays, options) =>
       writeAnimation(plays, options.buffers, (bitmap) => encode(bitmap, options)),
     trim(): void {
@@ -87,4 +89,9 @@ export function createWebpCodec(wasm: WasmLoader): OwnCodec {
       encoder.trim();
     },
   };
+}
+
+/** Fitted to the library's heap, with our copy of the pixels and three of the file. */
+function decodingMemory({ width, height }: Size, opaque: boolean, file: Uint8Array): number {
+  return width * height * (opaque ? 9 : 14) + 3 * file.length;
 }

@@ -20,3 +20,5 @@ export { fixWeights, lanczosWeights } from "./weights";
 export function heapBase(): usize {
   return __heap_base;
 }
+export { inflate, startInflate } from "./inflate";
+export { unfilterRow } from "./unfilter";
