@@ -201,3 +201,9 @@ Deno.test("a GIF's palette fits a photograph, and keeps a small distinct detail"
   const theirs = await fromBitmap(source).gif({ effort: 1 }).toBuffer();
   assertAlike(await pixels(theirs), await reference(theirs));
 });
+
+Deno.test("a frame that overhangs a small screen by far is clipped", async () => {
+  const file = gif(4, 4, [{ index: 0 }, { x: 2, y: 2, w: 80, h: 80, index: 2 }]);
+  const second = await reference((await render(file)).bytes, { page: 1 });
+  assert.deepEqual([at(second, 1, 1), at(second, 3, 3)], [[255, 0, 0, 255], [0, 0, 255, 255]]);
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { box, rewrapAvif } from "./files.ts";
+import { avifSequence, box, rewrapAvif } from "./files.ts";
 import {
   assertAlike,
   assertColor,
@@ -85,4 +85,26 @@ Deno.test("an AVIF that is cut short is refused", async () => {
   for (const length of [60, file.length - 40]) {
     await refuses(file.subarray(0, length), "damaged", /AVIF/);
   }
+});
+
+Deno.test("a sequence keeps moving, with its colours, alpha, delays and loop count", async () => {
+  const upright = scene(65, 33), mirrored = await toBitmap(fromBitmap(upright).flop());
+  const alpha = await avif(draw(65, 33, (x) => Array(3).fill(4 * Math.min(x, 63))));
+  for (const options of [{ chromaSubsampling: "4:2:0" }, { bitdepth: 10 }]) {
+    const moving = avifSequence(65, 33, [
+      { color: await avif(upright, options), alpha, ms: 40 },
+      { color: await avif(mirrored, options), alpha, ms: 250 },
+    ], { plays: 3 });
+    const { bytes, contentType } = await render(moving, { accept: ["avif", "webp"], quality: 100 });
+    const { delay, loop } = await sharp(bytes).metadata();
+    assert.deepEqual([contentType, delay, loop], ["image/webp", [40, 250], 3]);
+    const expected = draw(65, 33, (x, y) => at(mirrored, x, y).with(3, 4 * Math.min(x, 63)));
+    assertAlike(await reference(bytes, { page: 1 }), expected, 1.5);
+  }
+});
+
+Deno.test("a rotation that undoes the file's own is not lost to the original", async () => {
+  const turned = rewrapAvif(await avif(scene(400, 300), { quality: 5 }), [box("irot", [1])]);
+  const { bytes } = await render(turned, { format: "avif", rotate: 90 });
+  assertAlike(await reference(bytes), scene(400, 300), 4);
 });

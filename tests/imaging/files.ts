@@ -1,9 +1,20 @@
 // Writers for the files that libvips cannot make, independent of the package's own.
 import { crc32, deflateSync } from "node:zlib";
-import { be, join, le } from "./support.ts";
+import { be, find, join, le } from "./support.ts";
 
 export function pngChunk(type, body = []) {
   return join(be(4, body.length), type, body, be(4, crc32(join(type, body))));
+}
+
+export function rawPng(width, height, depth, colorType, data, ...chunks) {
+  const header = pngChunk("IHDR", [...be(4, width, height), depth, colorType, 0, 0, 0]);
+  return join(
+    "\x89PNG\r\n\x1a\n",
+    header,
+    ...chunks,
+    pngChunk("IDAT", deflateSync(data)),
+    pngChunk("IEND"),
+  );
 }
 
 /** Puts chunks right after a PNG's header. */
@@ -227,4 +238,42 @@ export function rewrapAvif(file, properties, { pixi = true, secondIpma = false }
       ),
     );
   return join(head(head(0).length + 8), box("mdat", data));
+}
+
+/** Makes an image sequence of plain AVIFs of one size. Each frame has `color`, `alpha` and `ms`. */
+export function avifSequence(width, height, frames, { plays = 0 } = {}) {
+  const take = (file, type) => {
+    const start = find(file, type) - 4;
+    return file.subarray(
+      start,
+      start + new DataView(file.buffer, file.byteOffset).getUint32(start),
+    );
+  };
+  const kinds = frames[0].alpha ? ["color", "alpha"] : ["color"];
+  const samples = kinds.map((kind) => frames.map((frame) => take(frame[kind], "mdat").subarray(8)));
+  const start = box("ftyp", "avis\0\0\0\0avismsf1iso8");
+  const length = frames.reduce((sum, { ms }) => sum + ms, 0);
+  const tracks = kinds.map((kind, i) => {
+    const entry = [be(4, 0, 1, 0, 0, 0, 0), be(2, width, height), Array(50).fill(0)];
+    const table = box(
+      "stbl",
+      box("stsd", be(4, 0, 1), box("av01", ...entry, take(frames[0][kind], "av1C"))),
+      box("stts", be(4, 0, frames.length, ...frames.flatMap(({ ms }) => [1, ms]))),
+      box("stsc", be(4, 0, 1, 1, frames.length, 1)),
+      box("stsz", be(4, 0, 0, frames.length, ...samples[i].map(({ length }) => length))),
+      box("stco", be(4, 0, 1, start.length + 8 + join(...samples.slice(0, i).flat()).length)),
+    );
+    const duration = plays ? plays * length : -1;
+    return box(
+      "trak",
+      box(
+        "tkhd",
+        be(4, 1, 0, 0, i + 1, 0, duration, ...Array(13).fill(0), width << 16, height << 16),
+      ),
+      i ? box("tref", box("auxl", be(4, 1))) : [],
+      box("edts", box("elst", be(4, 1, 1, length, 0, 1 << 16))),
+      box("mdia", box("mdhd", be(4, 0, 0, 0, 1000, length, 0)), box("minf", table)),
+    );
+  });
+  return join(start, box("mdat", ...samples.flat()), box("moov", ...tracks));
 }

@@ -92,6 +92,30 @@ Deno.test("orientation, rect, rotate and flip apply in that order", async () => 
   }
 });
 
+Deno.test("every fit and gravity agrees with libvips on a turned part of a photo", async () => {
+  const random = randomFrom(7),
+    fits = { contain: "inside", cover: "cover", pad: "contain", squeeze: "fill" };
+  const sides = { top: [0.5, 0], left: [0, 0.5], centre: [0.5, 0.5], "right bottom": [1, 1] };
+  for (let run = 0; run < 64; run++) {
+    const file = await fromBitmap(scene(400, 300)).withMetadata({ orientation: 1 + random(8) })
+      .toFormat(random(2) ? "jpeg" : "png", { compressionLevel: 1 }).toBuffer();
+    const rect = { x: random(99), y: random(99), width: 99 + random(99), height: 99 + random(99) };
+    const [fit, theirs] = Object.entries(fits)[run % 4], rotate = 90 * random(4);
+    const [position, [x, y]] = Object.entries(sides)[(run >> 2) % 4];
+    const box = { width: 40 + random(200), height: 40 + random(200) };
+    const options = { ...box, rect, rotate, fit, gravity: { x, y }, background: 0x00ff0080 };
+    const actual = await pixels(file, options), { width, height } = actual;
+    const cut = fromBitmap(await reference(file)).extract({ ...rect, left: rect.x, top: rect.y });
+    const turned = fromBitmap(await toBitmap(fromBitmap(await toBitmap(cut)).rotate(rotate)));
+    const expected = await toBitmap(
+      turned.resize({ ...box, fit: theirs, position, background: "#00ff0080" }),
+    );
+    assert.ok(Math.abs(width - expected.width) + Math.abs(height - expected.height) <= 1);
+    const sized = await toBitmap(fromBitmap(expected).resize(width, height, { fit: "fill" }));
+    assertAlike(actual, sized, 3, JSON.stringify(options));
+  }
+});
+
 Deno.test("every format that carries an orientation comes out upright", async () => {
   for (const format of ["jpeg", "webp", "tiff", "avif"]) {
     for (let orientation = 1; orientation <= 8; orientation++) {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { createMozjpegCodec } from "../../src/imaging/codecs/jpeg/mozjpeg.ts";
 import { loadWasm } from "../../src/runtime/wasm_deno.js";
+import { PROGRESSIVE, SEQUENTIAL } from "./arithmetic_files.ts";
 import { jpegSegment, withJpegSegments } from "./files.ts";
 import {
   assertAlike,
@@ -11,6 +12,7 @@ import {
   pipelineWith,
   pixels,
   randomFrom,
+  recipe,
   reference,
   refuses,
   render,
@@ -99,7 +101,7 @@ Deno.test("broken EXIF, fill bytes and a thumbnail in the header do no harm", as
 
 Deno.test("rare codings are refused by name", async () => {
   const frame = find(baseline, "\xff\xc0");
-  await refuses(new Uint8Array(baseline).with(frame + 1, 0xc9), "unsupported", /arithmetic/);
+  await refuses(new Uint8Array(baseline).with(frame + 1, 0xc3), "unsupported", /lossless/);
   await refuses(new Uint8Array(baseline).with(frame + 4, 12), "unsupported", /12-bit/);
   await refuses(baseline.subarray(0, frame + 6), "damaged", /ends before/);
 });
@@ -126,4 +128,35 @@ Deno.test("mozjpeg takes over writing, for smaller files, and reading goes on as
   assert.ok(small.bytes.length < (await render(file, { quality: 80 })).bytes.length);
   assert.equal((await sharp(small.bytes).metadata()).isProgressive, true);
   assertAlike(await reference(small.bytes), source, 6);
+});
+
+Deno.test("arithmetic coding is read, and never passed on", async () => {
+  for (const file of [SEQUENTIAL, PROGRESSIVE]) {
+    assertAlike(await pixels(file), await reference(file), 1.5);
+    assert.ok(find((await render(file)).bytes, "\xff\xc0") > 0);
+    await refuses(file.subarray(0, -4), "damaged", /cut short|ends before/);
+  }
+  assertAlike(await pixels(SEQUENTIAL), await pixels(PROGRESSIVE));
+});
+
+Deno.test("damage in a scan that only one size reads leaves the other sizes alone", async () => {
+  const random = randomFrom(5);
+  const file = await fromBitmap(draw(240, 160, (x) => [x, random(255), 90]))
+    .jpeg({ progressive: true }).toBuffer();
+  const cut = join(file.subarray(0, -400), "\xff\xd9"), small = { width: 10, format: "png" };
+  const [thumbnail, whole] = await pipelineWith().render(cut, [recipe(small), recipe()]);
+  assert.deepEqual([thumbnail, whole.code], [await render(cut, small), "damaged"]);
+});
+
+Deno.test("four channels without an Adobe segment are CMYK", async () => {
+  const at = find(FORMS.CMYK, "\xff\xee");
+  const file = join(FORMS.CMYK.subarray(0, at), FORMS.CMYK.subarray(at + 16));
+  assertAlike(await pixels(file), await reference(file), 1.5);
+});
+
+Deno.test("junk between segments changes no pixel, even where JFIF and Adobe disagree", async () => {
+  const jfif = jpegSegment(0xe0, join("JFIF\0\x01\x01\0\0\x01\0\x01\0\0"));
+  const adobe = jpegSegment(0xee, join("Adobe\0\x64\0\0\0\0\0"));
+  const file = withJpegSegments(baseline, jfif, join("junk"), adobe);
+  assertAlike(await pixels(file), await pixels(baseline));
 });

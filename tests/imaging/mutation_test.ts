@@ -1,9 +1,12 @@
 // Set GLISSADE_MUTATIONS for a longer run.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { gzipSync } from "node:zlib";
 import { GlissadeError } from "../../src/errors.ts";
+import { PROGRESSIVE, SEQUENTIAL } from "./arithmetic_files.ts";
 import {
   apng,
+  avifSequence,
   bmp,
   box,
   dib,
@@ -47,6 +50,8 @@ const avif = await opaque().avif({ effort: 0 }).toBuffer();
 
 const SEEDS = {
   "jpeg": await exif().jpeg({ progressive: true }).toBuffer(),
+  "jpeg in arithmetic coding": SEQUENTIAL,
+  "jpeg in progressive arithmetic coding": PROGRESSIVE,
   "jpeg in CMYK": await opaque().toColourspace("cmyk").jpeg().toBuffer(),
   "jpeg with a matrix profile": profiled(rgbProfile(SRGB_PRIMARIES, gammaCurve(1.8))),
   "jpeg with a table profile": profiled(tableProfile()),
@@ -109,6 +114,8 @@ const SEEDS = {
     [box("clap", be(4, 8, 1, 8, 1, 0, 1, 0, 1)), box("irot", [1])],
     { pixi: false },
   ),
+  "sequence in AVIF": avifSequence(24, 16, Array(2).fill({ color: avif, alpha: avif, ms: 50 })),
+  "svgz": gzipSync('<svg width="9" height="9"><text y="9" style="font: 9px a">A</text></svg>'),
   "svg": Buffer.from(
     '<?xml version="1.0"?><!DOCTYPE svg [<!ENTITY a "red">]><svg width="2mm" viewBox="0 0 9 9"><circle r="5" fill="&a;"/></svg>',
   ),
@@ -136,7 +143,7 @@ for (const [name, seed] of Object.entries(SEEDS)) {
     ) => (largest = Math.max(largest, length), pool.take(Math.min(length, limits.maxMemory)));
     const pipeline = pipelineWith({ limits, buffers: { take, give: pool.give } });
     // Asking for the same format and size takes in the code that strips metadata.
-    const options = { format: ["jpeg", "png", "webp", "gif", "avif"].includes(own) ? own : "jpeg" };
+    const options = { format: ["jpeg", "png", "webp", "gif", "avif"].includes(own) ? own : "gif" };
     const before = await render(seed, options, pipeline);
     for (let run = 0; run < RUNS; run++) {
       await render(mutate(seed, random), options, pipeline).catch((error) => {

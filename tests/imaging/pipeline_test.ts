@@ -216,3 +216,16 @@ Deno.test("a module that fails to load is our fault, and is tried again", async 
   await refuses(file, "internal", /kernels/, {}, pipeline);
   assert.deepEqual([...(await pixels(file, {}, pipeline)).data], [1, 2, 3, 255]);
 });
+
+Deno.test("a size that cannot be drawn leaves the other sizes alone", async () => {
+  const pool = strictBuffers();
+  const take = (length) => length > 1e6 ? assert.fail("out of memory") : pool.take(length);
+  const pipeline = pipelineWith({ buffers: { take, give: pool.give } });
+  const svg = join('<svg width="9" height="9"><circle r="5"/></svg>');
+  const [large, small] = [900, 9].map((width) => recipe({ width, fit: "contain", format: "gif" }));
+  for (const source of [svg, SOURCES.print, drawing, moving]) {
+    const [failed, result] = await pipeline.render(source, [large, small]);
+    assert.ok(failed instanceof Error);
+    assert.deepEqual(result, await render(source, small));
+  }
+});

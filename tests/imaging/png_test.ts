@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { deflateSync } from "node:zlib";
-import { pngChunk, withPngChunks } from "./files.ts";
+import { pngChunk, rawPng, withPngChunks } from "./files.ts";
 import {
   assertAlike,
   at,
@@ -16,17 +16,6 @@ import {
   render,
   scene,
 } from "./support.ts";
-
-function rawPng(width, height, depth, colorType, data, ...chunks) {
-  const header = pngChunk("IHDR", [...be(4, width, height), depth, colorType, 0, 0, 0]);
-  return join(
-    "\x89PNG\r\n\x1a\n",
-    header,
-    ...chunks,
-    pngChunk("IDAT", deflateSync(data)),
-    pngChunk("IEND"),
-  );
-}
 
 Deno.test("every colour type and depth decodes as libvips does", async () => {
   const random = randomFrom(4);
@@ -98,5 +87,32 @@ Deno.test("output is exact, in the narrowest colour type", async () => {
     const { bytes } = await render(await png(source), { format: "png", quality: 80 });
     assert.equal(`${bytes[24]} ${bytes[25]}`, layout);
     assertAlike(await reference(bytes), source, 0, layout);
+  }
+});
+
+Deno.test("the slips that browsers forgive are forgiven", async () => {
+  const rows = [0, 1, 2, 3, 4], file = rawPng(1, 1, 8, 6, join(rows));
+  for (
+    const variant of [
+      rawPng(1, 1, 8, 6, join(rows, rows, rows)),
+      rawPng(1, 1, 8, 6, join(rows), pngChunk("tRNS", be(2, 1, 2, 3))),
+      join(file.subarray(0, -12), "no end, and then trailing data"),
+    ]
+  ) assert.deepEqual(at(await pixels(variant), 0, 0), [1, 2, 3, 4]);
+});
+
+Deno.test("a wrong checksum is damage", async () => {
+  const file = rawPng(1, 1, 8, 0, join([0, 0]));
+  await refuses(file.with(30, file[30] ^ 1), "damaged", /IHDR.*checksum/);
+  await refuses(file.with(-13, file.at(-13) ^ 1), "damaged", /IDAT.*checksum/);
+});
+
+Deno.test("every pass of an interlaced picture lands, however small it is", async () => {
+  for (let side = 1; side <= 9; side++) {
+    const source = scene(side, 10 - side);
+    assertAlike(
+      await pixels(await fromBitmap(source).png({ progressive: true }).toBuffer()),
+      source,
+    );
   }
 });

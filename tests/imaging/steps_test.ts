@@ -8,6 +8,7 @@ import {
   fromBitmap,
   pixels,
   png,
+  randomFrom,
   reference,
   refuses,
   render,
@@ -103,6 +104,21 @@ Deno.test("gravity auto finds the subject, wherever it is and however the image 
     });
     assert.equal(data.filter((value, i) => i % 4 === 0 && value === 220).length, 900, `${left}`);
   }
+});
+
+Deno.test("gravity auto prefers a plain subject to textured ground, and the top to the bottom", async () => {
+  const random = randomFrom(3), aimed = { fit: "cover", width: 60, height: 60, gravity: "auto" };
+  const ball = await png(draw(240, 60, (x, y) => {
+    const grain = random(x < 150 ? 120 : 10);
+    return Math.hypot(x - 205, y - 30) < 15 ? [240, 240, 240] : [40 + grain, 70 + grain, grain];
+  }));
+  const { data } = await pixels(ball, aimed);
+  assert.ok(data.filter((value, i) => i % 4 === 0 && value === 240).length > 690);
+  const twins = await png(
+    draw(60, 240, (x, y) => Math.hypot(x - 30, Math.abs(y - 120) - 70) < 15 ? [9, y, 9] : []),
+  );
+  const green = async (flip) => at(await pixels(twins, { ...aimed, flip }), 30, 30)[1];
+  assertColor([await green(), await green("v")], [50, 190], 15);
 });
 
 Deno.test("a user's transformations run last and in order, and may change the size", async () => {

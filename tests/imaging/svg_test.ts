@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { gzipSync } from "node:zlib";
 import { createSvgCodec } from "../../src/imaging/codecs/svg/svg.ts";
 import { loadWasm } from "../../src/runtime/wasm_deno.js";
 import { squareFont } from "./font.ts";
@@ -156,10 +157,39 @@ Deno.test("text is drawn with the fonts given, whatever family it names", async 
     '<text y="20" font-size="20" font-family="Inter, sans-serif" fill="red">A</text>',
   );
   const withFont = pipelineWith({ codecs: [createSvgCodec(loadWasm, { fonts: [squareFont()] })] });
-  assert.deepEqual([
-    at(await pixels(file, {}, withFont), 10, 10),
-    at(await pixels(file), 10, 10)[3],
-  ], [RED, 0]);
+  assert.deepEqual(at(await pixels(file, {}, withFont), 1, 1), RED);
+});
+
+Deno.test("text has a default font, in the weight and size that the font shorthand names", async () => {
+  const ink = async (attributes) => {
+    const file = svg('width="90" height="40"', `<text y="30" ${attributes}>Hi Ж</text>`);
+    return (await pixels(file)).data.filter((value, i) => i % 4 === 3 && value > 127).length;
+  };
+  const plain = await ink('font-size="30"'), bold = await ink('font-size="30" font-weight="bold"');
+  assert.ok(plain > 200 && bold > 1.2 * plain, `${plain} and ${bold} pixels`);
+  assert.equal(await ink(`style="font: 700 30px/1.2 'Open Sans', serif"`), bold);
+});
+
+Deno.test("what would be left out of the picture is refused instead", async () => {
+  const wasm = (name) => name === "fonts" ? Promise.reject(new Error()) : loadWasm(name);
+  const bare = pipelineWith({ wasm });
+  await refuses(svg("", "<text><tspan>A</tspan></text>"), "unsupported", /fonts/, {}, bare);
+  const blank = svg("", `<text x="1"/><text> <tspan/></text><title>A</title>${HALVES}`);
+  assert.deepEqual(at(await pixels(blank, {}, bare), 0, 0), RED);
+  const html = "<foreignObject><p>A</p></foreignObject>";
+  await refuses(svg("", html), "unsupported", /foreignObject/);
+  assert.deepEqual(
+    at(await pixels(svg("", `<switch>${html}<g>${HALVES}</g></switch>`)), 0, 0),
+    RED,
+  );
+  await refuses(svg("", '<image href="data:image/webp;base64,AAAA"/>'), "unsupported", /webp/);
+});
+
+Deno.test("an SVGZ is served inflated, or drawn, within a limit", async () => {
+  assert.deepEqual([...(await render(gzipSync(small))).bytes], [...small]);
+  assert.deepEqual(at(await pixels(gzipSync(small)), 0, 0), RED);
+  await refuses(gzipSync(svg("", " ".repeat(11e6))), "too_large", /SVGZ/);
+  await refuses(gzipSync("hello"), "unsupported", /gzip/);
 });
 
 Deno.test("a page is no SVG, and a broken SVG is refused", async () => {

@@ -113,7 +113,7 @@ Deno.test("Group 3 fax, with rows relative to the last, in either bit order", as
   }
 });
 
-Deno.test("big-endian samples, planes, palettes, floats and Lab", async () => {
+Deno.test("big-endian samples, planes, palettes and Lab", async () => {
   const differences = deflateSync(join(be(2, 0x40ff, 0x0001)));
   assert.deepEqual(
     await row(tags(2, 1, 16, 1, { 259: 8, 317: 2 }), [differences], { bigEndian: true }),
@@ -138,12 +138,6 @@ Deno.test("big-endian samples, planes, palettes, floats and Lab", async () => {
     0x11,
     0x33,
     0x55,
-    255,
-  ]);
-  assert.deepEqual(await row(tags(1, 1, 32, 1, { 339: 3 }), [[0, 0, 0, 0x3f]]), [
-    128,
-    128,
-    128,
     255,
   ]);
   assert.deepEqual(await row(tags(2, 1, 12, 1), [[0xff, 0xf8, 0x00]]), [
@@ -205,4 +199,16 @@ Deno.test("what cannot be read is named, and bombs stay bounded", async () => {
   );
   const bomb = deflateSync(new Uint8Array(64 << 20).fill(7));
   assert.deepEqual(await row(tags(1, 1, 8, 1, { 259: 8 }), [bomb]), [7, 7, 7, 255]);
+});
+
+Deno.test("floats of each size are linear light, and their alpha is not", async () => {
+  for (const half of [[0, 0x38], [0, 0, 0, 0x3f], [0, 0, 0, 0, 0, 0, 0xe0, 0x3f]]) {
+    const floats = tags(1, 1, 8 * half.length, 2, { 339: 3 });
+    assert.deepEqual(await row(floats, [[...half, ...half]]), [188, 188, 188, 128]);
+  }
+});
+
+Deno.test("YCbCr follows the coefficients that the file names", async () => {
+  const bt709 = { 529: [2126, 10000, 7152, 10000, 722, 10000], 530: [1, 1] };
+  assertColor(await row(tags(1, 6, 8, 3, bt709), [[54, 99, 255]]), [255, 0, 0], 2);
 });

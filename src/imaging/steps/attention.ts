@@ -1,13 +1,16 @@
-// `gravity=auto`: moves a crop to where a thumbnail has the most detail, colour and skin.
+// `gravity=auto`: moves a crop to where a thumbnail has the most interest.
 import type { Bitmap, Buffers } from "../bitmap.ts";
 import type { Job } from "../job.ts";
 import { giveBack } from "../pixels.ts";
 import { type Plan, windowStart } from "../plan.ts";
 import type { Picture, Target } from "../source.ts";
+import { interestOf } from "./interest.ts";
 
-const THUMBNAIL_SIDE = 128;
+const THUMBNAIL_SIDE = 64;
 /** How much less the far ends count than the middle, where subjects tend to be. */
-const CENTRE_BIAS = 0.4;
+const CENTRE_BIAS = 1.2;
+/** How much more the top counts than the middle, since that is where heads are. */
+const TOP_BIAS = 0.7;
 
 /** Replaces the plan of each job that has a crop to aim. `read` resamples the source. */
 export async function aimCrops(
@@ -36,58 +39,32 @@ export function thumbnailOf({ frame }: Plan): Target {
 }
 
 function aim(plan: Plan, thumbnail: Bitmap): Plan {
-  const { frame, target } = plan, { width, height } = target.region;
+  const { frame, target, turn } = plan, { width, height } = target.region;
   const { columns, rows } = interestOf(thumbnail);
-  const x = frame.x + windowStart(frame.width, width, bestCentre(columns, width / frame.width));
-  const y = frame.y + windowStart(frame.height, height, bestCentre(rows, height / frame.height));
+  // The thumbnail is as stored, so its top may lie on any side.
+  const lean = turn.mirrorY ? TOP_BIAS : -TOP_BIAS;
+  const across = bestCentre(columns, width / frame.width, turn.transpose ? lean : 0);
+  const down = bestCentre(rows, height / frame.height, turn.transpose ? 0 : lean);
+  const x = frame.x + windowStart(frame.width, width, across);
+  const y = frame.y + windowStart(frame.height, height, down);
   return { ...plan, target: { ...target, region: { x, y, width, height } } };
 }
 
-/** Scores every pixel, and sums the scores by column and by row. */
-function interestOf({ width, height, data }: Bitmap): { columns: number[]; rows: number[] } {
-  const columns = Array<number>(width).fill(0), rows = Array<number>(height).fill(0);
-  const seen = (i: number, channel: number) => 128 + (data[i + channel] - 128) * data[i + 3] / 255;
-  const contrast = (a: number, b: number) =>
-    Math.max(
-      Math.abs(seen(a, 0) - seen(b, 0)),
-      Math.abs(seen(a, 1) - seen(b, 1)),
-      Math.abs(seen(a, 2) - seen(b, 2)),
-    );
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i += 4) {
-      const red = seen(i, 0), green = seen(i, 1), blue = seen(i, 2);
-      const detail = contrast(i, x ? i - 4 : i) + contrast(i, y ? i - 4 * width : i);
-      const colour = (Math.max(red, green, blue) - Math.min(red, green, blue)) / 255;
-      const skin = isSkin(red, green, blue) ? 1 : 0;
-      // Colour and skin mostly scale the detail, so that a blue sky or a beige wall does not win.
-      const score = detail * (1 + colour + 2 * skin) + 2 * colour + 6 * skin;
-      columns[x] += score;
-      rows[y] += score;
-    }
-  }
-  return { columns, rows };
-}
-
-/** Skin of every tone falls in one small range of chroma. */
-function isSkin(red: number, green: number, blue: number): boolean {
-  const luma = 0.299 * red + 0.587 * green + 0.114 * blue;
-  const cb = 0.564 * (blue - luma), cr = 0.713 * (red - luma);
-  return luma > 40 && cb > -45 && cb < -4 && cr > 8 && cr < 45;
-}
-
 /** The centre, from 0 to 1, of the best window that covers `share` of the scores. */
-function bestCentre(scores: readonly number[], share: number): number {
+function bestCentre(scores: readonly number[], share: number, lean: number): number {
   const span = Math.max(1, Math.round(scores.length * share));
+  const weighted = scores.map((score, i) => {
+    const offset = (2 * i + 1) / scores.length - 1;
+    return score * Math.exp(lean * offset - CENTRE_BIAS * offset ** 2);
+  });
   let best = { score: 0, centre: 0.5 };
   for (let start = 0; start + span <= scores.length; start++) {
     let score = 0;
     for (let i = 0; i < span; i++) {
       // The middle of a window counts double, which centres a subject instead of grazing it.
-      score += scores[start + i] * (2 - ((2 * i + 1) / span - 1) ** 2);
+      score += weighted[start + i] * (2 - ((2 * i + 1) / span - 1) ** 2);
     }
-    const centre = (start + span / 2) / scores.length;
-    score *= 1 - CENTRE_BIAS * (2 * centre - 1) ** 2;
-    if (score > best.score) best = { score, centre };
+    if (score > best.score) best = { score, centre: (start + span / 2) / scores.length };
   }
   return best.centre;
 }

@@ -13,6 +13,9 @@ const DISPOSALS = ["keep", "keep", "clear", "restore", "restore"] as const;
 /** The first row and the step of each pass. */
 const INTERLACED = [[0, 8], [4, 8], [2, 4], [1, 2]], IN_ORDER = [[0, 1]];
 
+/** So many pixels cost little, however small the screen. */
+const SMALL_FRAME = 512 * 512;
+
 export function gifCodec(): OwnCodec {
   return {
     format: "gif",
@@ -33,7 +36,7 @@ function open(bytes: Uint8Array): Source | undefined {
   const { width, height, plays, frames, icc, essentials } = readGif(bytes);
   const patches = frames.map((frame): Patch => {
     // A frame may overhang the screen, but the limits were checked against the screen's size.
-    if (frame.rect.width * frame.rect.height > 2 * width * height + 4096) {
+    if (frame.rect.width * frame.rect.height > 2 * width * height + SMALL_FRAME) {
       throw damaged("GIF", "a frame is far larger than the picture");
     }
     return {

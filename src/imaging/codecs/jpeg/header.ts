@@ -1,20 +1,22 @@
-import { concat, damaged, hasText, unsupported, viewOf } from "../../bytes.ts";
+import { concat, damaged, hasText, latin1, unsupported, viewOf } from "../../bytes.ts";
 import { exifOrientation } from "../ifd.ts";
 
 const APP0 = 0xe0, APP1 = 0xe1, APP2 = 0xe2, APP14 = 0xee, COMMENT = 0xfe;
 const START_OF_SCAN = 0xda, END_OF_IMAGE = 0xd9;
-const BASELINE = 0xc0, PROGRESSIVE = 0xc2;
+/** The low bits of a frame's marker. */
+const PROGRESSIVE = 2, LOSSLESS = 3, HIERARCHICAL = 4, ARITHMETIC = 8;
 
 /** Each scan costs a pass over the picture. Encoders write about ten. */
 const MOST_SCANS = 100;
 const MOST_SEGMENTS = 10_000;
 
-interface Segment {
+export interface Segment {
   readonly marker: number;
   /** With the marker and the length. */
   readonly whole: Uint8Array;
   readonly body: Uint8Array;
-  readonly end: number;
+  /** What follows it, up to the next marker: the pixel data of a scan. */
+  data(): Uint8Array;
 }
 
 export interface JpegHeader {
@@ -22,6 +24,7 @@ export interface JpegHeader {
   readonly height: number;
   readonly components: number;
   readonly progressive: boolean;
+  readonly arithmetic: boolean;
   readonly orientation?: number;
   readonly icc?: Uint8Array;
 }
@@ -35,13 +38,17 @@ function nextMarker(bytes: Uint8Array, from: number): number {
   return bytes.length;
 }
 
-function* segments(bytes: Uint8Array): Generator<Segment> {
+export function* segments(bytes: Uint8Array): Generator<Segment> {
   for (let at = nextMarker(bytes, 2), count = 0; at + 4 <= bytes.length; count++) {
     if (count === MOST_SEGMENTS) throw damaged("JPEG", `it has over ${MOST_SEGMENTS} segments`);
     const marker = bytes[at + 1], end = at + 2 + (bytes[at + 2] << 8 | bytes[at + 3]);
     if (marker === END_OF_IMAGE || end > bytes.length) return;
-    yield { marker, whole: bytes.subarray(at, end), body: bytes.subarray(at + 4, end), end };
-    at = nextMarker(bytes, end);
+    const whole = bytes.subarray(at, end);
+    // Only a caller that wants a scan's data pays for the search through it.
+    let next: number | undefined;
+    const following = () => next ??= nextMarker(bytes, end);
+    yield { marker, whole, body: whole.subarray(4), data: () => bytes.subarray(end, following()) };
+    at = following();
   }
 }
 
@@ -64,22 +71,37 @@ export function readJpegHeader(bytes: Uint8Array): JpegHeader {
 }
 
 function readFrame({ marker, body }: Segment): JpegHeader {
-  if (marker < BASELINE || marker > PROGRESSIVE) {
-    const kind = (marker & 3) === 3 ? "lossless" : marker & 8 ? "arithmetic-coded" : "hierarchical";
-    throw unsupported(`${kind} JPEG`);
-  }
+  if ((marker & 3) === LOSSLESS) throw unsupported("lossless JPEG");
+  if (marker & HIERARCHICAL) throw unsupported("hierarchical JPEG");
   const view = viewOf(body), components = view.getUint8(5);
   if (body[0] !== 8) throw unsupported(`${body[0]}-bit JPEG`);
   if (![1, 3, 4].includes(components)) throw unsupported(`a JPEG of ${components} channels`);
-  const progressive = marker === PROGRESSIVE;
-  return { width: view.getUint16(3), height: view.getUint16(1), components, progressive };
+  return {
+    width: view.getUint16(3),
+    height: view.getUint16(1),
+    components,
+    progressive: (marker & 3) === PROGRESSIVE,
+    arithmetic: (marker & ARITHMETIC) !== 0,
+  };
+}
+
+/** Whether no marker follows the last scan. */
+export function endsInScan(bytes: Uint8Array): boolean {
+  const { marker, data } = [...segments(bytes)].at(-1)!, rest = data();
+  return marker === START_OF_SCAN &&
+    rest.byteOffset + rest.length === bytes.byteOffset + bytes.length;
+}
+
+/** Puts an Adobe segment first, to say that the channels are YCbCr (1) or are not (0). */
+export function withTransform(transform: number, ...rest: ArrayLike<number>[]): Uint8Array {
+  return concat([latin1("\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0"), [transform], ...rest]);
 }
 
 /** Keeps only what decides the pixels, and ends the file properly. Trailing data goes too. */
 export function stripJpeg(bytes: Uint8Array): Uint8Array {
   const parts: ArrayLike<number>[] = [[0xff, 0xd8]];
   let scans = 0;
-  for (const { marker, whole, body, end } of segments(bytes)) {
+  for (const { marker, whole, body, data } of segments(bytes)) {
     // JFIF and Adobe segments tell a decoder whether the channels are YCbCr.
     if (marker === APP0 && hasText(body, 0, "JFIF\0") && body.length >= 12) {
       parts.push([0xff, APP0, 0, 16], body.subarray(0, 12), [0, 0]);
@@ -88,7 +110,7 @@ export function stripJpeg(bytes: Uint8Array): Uint8Array {
     } else if (marker < APP0 || marker > COMMENT) parts.push(whole);
     if (marker !== START_OF_SCAN) continue;
     if (++scans > MOST_SCANS) throw damaged("JPEG", `it has over ${MOST_SCANS} scans`);
-    parts.push(bytes.subarray(end, nextMarker(bytes, end)));
+    parts.push(data());
   }
   parts.push([0xff, END_OF_IMAGE]);
   return concat(parts);

@@ -5,10 +5,10 @@ import { heapBytes, instantiate, type WasmFunction, writeHeap } from "../../host
 import { jsquashSlot } from "../../hosts/jsquash_builds.ts";
 import type { Jsquash } from "../../hosts/jsquash.ts";
 import { Slot } from "../../hosts/slot.ts";
-import type { Size } from "../../orientation.ts";
 import { giveBack, takeBitmap } from "../../pixels.ts";
 import type { Picture } from "../../source.ts";
 import type { WasmLoader } from "../../wasm.ts";
+import { type JpegHeader, withTransform } from "./header.ts";
 
 type ScaledDecoder =
   & { memory: WebAssembly.Memory }
@@ -31,11 +31,20 @@ export class JpegLibraries {
     this.#mozjpeg = jsquashSlot(wasm, "mozjpeg_decoder");
   }
 
-  /** Decodes with imagescript, at `size` divided by 1, 2, 4 or 8. */
-  scaled(bytes: Uint8Array, size: Size, shrink: number, buffers: Buffers): Promise<Picture> {
+  /** Decodes with imagescript, at its size divided by 1, 2, 4 or 8. */
+  scaled(
+    bytes: Uint8Array,
+    header: JpegHeader,
+    shrink: number,
+    buffers: Buffers,
+  ): Promise<Picture> {
     // It takes the smallest scale at which either side is long enough, so only the longer counts.
-    const side = Math.ceil(Math.max(size.width, size.height) / shrink);
-    const file = concat([bytes.subarray(0, -2), latin1(TRIPWIRE), bytes.subarray(-2)]);
+    const side = Math.ceil(Math.max(header.width, header.height) / shrink);
+    const rest = [bytes.subarray(2, -2), latin1(TRIPWIRE), bytes.subarray(-2)];
+    // It refuses four channels without an Adobe segment. The file's own, coming later, wins.
+    const file = header.components === 4
+      ? withTransform(0, ...rest)
+      : concat([bytes.subarray(0, 2), ...rest]);
     return this.#scaled.use((decoder) => {
       const input = writeHeap(decoder.memory, decoder.walloc(file.length), file);
       const result = decoder.decode(input, file.length, side, side);

@@ -6,6 +6,9 @@ const SVG_NAMESPACE = '"http://www.w3.org/2000/svg"';
 const XLINK_NAMESPACE = '"http://www.w3.org/1999/xlink"';
 const BACKGROUND =
   /["';\s]background(?:-color)?\s*:\s*(#\w+|(?:rgb|hsl)a?\([\d\s.,%]+\)|[a-z]+)\s*[;"']/i;
+/** CSS's `font` shorthand, up to its families: keywords, a size and perhaps a line height. */
+const FONT =
+  /(?<=["';{\s])font\s{0,9}:\s{0,9}((?:[\w-]{1,20} {1,9}){0,4}?)([\d.]{1,12}(?:p[xtc]|e[mx]|[cm]m|in|%))(?: ?\/ ?[\w.%]{1,12})? (?=[^<])/g;
 
 /**
  * Extends a target up and to the left. resvg loses nested layers when their parent starts more than
@@ -55,7 +58,14 @@ export function framed(header: SvgHeader, { region, width, height }: Target): st
     ...[...attributes].map(([key, value]) => ` ${key}=${value}`),
     rest,
     "</svg>",
-  ].join("");
+  ].join("").replace(FONT, spellOutFont);
+}
+
+/** resvg reads only the separate properties. */
+function spellOutFont(_shorthand: string, keywords: string, size: string): string {
+  const style = /italic|oblique/.exec(keywords)?.[0] ?? "normal";
+  const weight = /bold(er)?|lighter|\d00/.exec(keywords)?.[0] ?? "normal";
+  return `font-style:${style};font-weight:${weight};font-size:${size};font-family:`;
 }
 
 /** Diagram tools set a CSS background on the root, which browsers paint and resvg does not. */

@@ -79,6 +79,9 @@ function accumulate(row: Uint8Array, size: number, { samples, directory }: Layou
 /** Floats are stored as differences of bytes: all their first bytes, then their second, and so on. */
 function unshuffle(row: Uint8Array, layout: Layout): void {
   accumulate(row, 1, layout);
-  const planes = row.slice(), count = row.length >> 2, swap = layout.directory.littleEndian ? 3 : 0;
-  for (let i = 0; i < row.length; i++) row[i ^ swap] = planes[(i & 3) * count + (i >> 2)];
+  const planes = row.slice(), size = layout.bits / 8, count = row.length / size;
+  const swap = layout.directory.littleEndian ? size - 1 : 0;
+  for (let i = 0; i < row.length; i++) {
+    row[i ^ swap] = planes[i % size * count + Math.floor(i / size)];
+  }
 }

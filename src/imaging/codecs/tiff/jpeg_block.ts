@@ -1,8 +1,9 @@
 import type { Buffers } from "../../bitmap.ts";
-import { concat, damaged, latin1, unsupported } from "../../bytes.ts";
+import { damaged, unsupported } from "../../bytes.ts";
 import { giveBack } from "../../pixels.ts";
 import type { OwnCodec, Source } from "../../source.ts";
 import type { Directory } from "../ifd.ts";
+import { withTransform } from "../jpeg/header.ts";
 import { type Block, type Layout, PHOTOMETRIC, TAG } from "./layout.ts";
 
 const OLD_STYLE_JPEG = 6;
@@ -35,8 +36,7 @@ export async function decodeJpegBlock(
   // The blocks share their tables, and only the TIFF knows whether they are YCbCr.
   const tables = layout.directory.bytes(TAG.jpegTables)?.subarray(2, -2) ?? [];
   const transform = layout.photometric === PHOTOMETRIC.ycbcr ? 1 : 0;
-  const start = latin1("\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0");
-  const image = jpeg.open!(concat([start, [transform], tables, stored.subarray(2)]))!;
+  const image = jpeg.open!(withTransform(transform, tables, stored.subarray(2)))!;
   const fits = image.width >= rect.width && image.width <= layout.blockWidth &&
     image.height >= rect.height && image.height <= layout.blockHeight;
   if (!fits) throw damaged("TIFF", "a block's JPEG has the wrong size");

@@ -27,6 +27,7 @@ export const TAG = {
   sampleFormat: 339,
   jpegTables: 347,
   oldJpegOffset: 513,
+  ycbcrCoefficients: 529,
   ycbcrSubsampling: 530,
   referenceLevels: 532,
   icc: 34675,
@@ -113,7 +114,9 @@ export function readLayout(directory: Directory): Layout {
     );
   }
   if (!channels) throw unsupported(`a TIFF with photometric interpretation ${photometric}`);
-  if (!(format === "float" ? bits === 32 : bits >= 1 && bits <= 16 || bits === 32)) {
+  if (
+    !(format === "float" ? [16, 32, 64].includes(bits) : bits >= 1 && bits <= 16 || bits === 32)
+  ) {
     throw unsupported(`a TIFF of ${bits}-bit ${format} samples`);
   }
   if (photometric === PHOTOMETRIC.palette && bits > 8) {

@@ -10,12 +10,9 @@ import { ycbcrConverter } from "./ycbcr.ts";
 /** Gives the sample at `index` in the row that starts at byte `row`, scaled from 0 to 255. */
 type SampleReader = (row: number, index: number) => number;
 
-export function sampleReader(layout: Layout, block: Uint8Array): SampleReader {
-  const { bits, format, directory: { littleEndian } } = layout, view = viewOf(block);
-  if (format === "float") {
-    return (row, index) =>
-      Math.max(0, Math.min(255, 255 * view.getFloat32(row + 4 * index, littleEndian) + 0.5));
-  }
+export function sampleReader(layout: Layout, block: Uint8Array, isAlpha: boolean): SampleReader {
+  const { bits, format, directory: { littleEndian } } = layout;
+  if (format === "float") return floatReader(layout, viewOf(block), isAlpha);
   const sign = format === "signed" ? 0x80 : 0;
   if (bits === 8 || bits === 16 || bits === 32) {
     const size = bits / 8, high = littleEndian ? size - 1 : 0;
@@ -29,6 +26,27 @@ export function sampleReader(layout: Layout, block: Uint8Array): SampleReader {
     const window = block[at] << 24 | block[at + 1] << 16 | block[at + 2] << 8;
     return (window << (bit & 7) >>> 32 - bits) * scale + 0.5;
   };
+}
+
+/** Without a profile, floats are linear light, as HDR tools write them and libvips reads them. */
+function floatReader({ bits, directory }: Layout, view: DataView, isAlpha: boolean): SampleReader {
+  const { littleEndian } = directory, linear = !isAlpha && !directory.bytes(TAG.icc);
+  return (row, index) => {
+    const at = row + index * bits / 8;
+    const stored = bits === 16
+      ? fromHalf(view.getUint16(at, littleEndian))
+      : bits === 32
+      ? view.getFloat32(at, littleEndian)
+      : view.getFloat64(at, littleEndian);
+    const value = Math.max(0, Math.min(1, stored));
+    return 255 * (linear ? encodeSrgb(value) : value) + 0.5;
+  };
+}
+
+/** Node 20 has no `getFloat16`. */
+function fromHalf(half: number): number {
+  const exponent = half >> 10 & 31, fraction = half & 1023;
+  return (half >> 15 ? -1 : 1) * (exponent ? 1024 + fraction : 2 * fraction) * 2 ** (exponent - 25);
 }
 
 /** Reinterprets samples that were stored in place, in the order in which the file has them. */

@@ -112,10 +112,11 @@ function* blocksOf(bytes: Uint8Array, layout: Layout): Generator<Block> {
 
 /** Copies a block's samples to their channels, as yet uninterpreted. */
 function place(layout: Layout, { plane, rect }: Block, block: Uint8Array, picture: Picture): void {
-  const { samples, stride, channels } = layout, read = sampleReader(layout, block);
+  const { samples, stride, channels } = layout;
   for (let sample = 0; sample < Math.min(samples, channels + (layout.alpha ? 1 : 0)); sample++) {
     const channel = plane + sample, isBlack = channel === 3 && channels === 4;
     const target = isBlack ? picture.black! : picture.data, step = isBlack ? 1 : 4;
+    const read = sampleReader(layout, block, channel === channels);
     const offset = isBlack ? 0 : channel === channels ? 3 : channel;
     for (let y = 0; y < rect.height; y++) {
       let to = ((rect.y + y) * picture.width + rect.x) * step + offset;

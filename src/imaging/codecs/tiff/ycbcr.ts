@@ -37,19 +37,22 @@ export function decodeYcbcrBlock(
 export function ycbcrConverter(
   { directory }: Layout,
 ): (data: Uint8ClampedArray, at: number) => void {
-  const tag = directory.bytes(TAG.referenceLevels), little = directory.littleEndian;
-  const [black, white, cbZero, cbTop, crZero, crTop] = [0, 255, 128, 255, 128, 255].map((
-    usual,
-    i,
-  ) =>
-    tag ? viewOf(tag).getUint32(8 * i, little) / viewOf(tag).getUint32(8 * i + 4, little) : usual
-  );
+  const fractions = (tag: number, usual: number[]): number[] => {
+    const bytes = directory.bytes(tag);
+    if (!bytes) return usual;
+    const term = (at: number) => viewOf(bytes).getUint32(at, directory.littleEndian);
+    return usual.map((_, i) => term(8 * i) / term(8 * i + 4));
+  };
+  const [red, green, blue] = fractions(TAG.ycbcrCoefficients, [0.299, 0.587, 0.114]);
+  const levels = fractions(TAG.referenceLevels, [0, 255, 128, 255, 128, 255]);
+  const [black, white, cbZero, cbTop, crZero, crTop] = levels;
   return (data, at) => {
     const luma = (data[at] - black) * 255 / (white - black);
     const cb = (data[at + 1] - cbZero) * 127 / (cbTop - cbZero);
     const cr = (data[at + 2] - crZero) * 127 / (crTop - crZero);
-    data[at] = luma + 1.402 * cr;
-    data[at + 1] = luma - 0.344136 * cb - 0.714136 * cr;
-    data[at + 2] = luma + 1.772 * cb;
+    const redder = 2 * (1 - red) * cr, bluer = 2 * (1 - blue) * cb;
+    data[at] = luma + redder;
+    data[at + 1] = luma - (red * redder + blue * bluer) / green;
+    data[at + 2] = luma + bluer;
   };
 }
