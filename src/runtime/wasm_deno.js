@@ -1,6 +1,6 @@
 // @ts-self-types="./wasm_loader.d.ts"
 // Plain JavaScript because `deno check` rejects `import.source`, which needs no permissions.
-import { FONT_FILES, FONTS } from "./wasm_fonts.ts";
+import { FONT_FILES } from "./wasm_fonts.ts";
 
 const MODULES = {
   kernels: () => import.source("../imaging/kernels/kernels.wasm"),
@@ -16,8 +16,8 @@ const MODULES = {
   async fonts() {
     // Importing one of a package's files makes Deno install it.
     await import("npm:@expo-google-fonts/arimo@0.4.3/package.json", { with: { type: "json" } });
-    const locate = (file) => new URL(import.meta.resolve(`npm:${FONTS}@0.4.3/${file}`));
-    return Promise.all(FONT_FILES.map((file) => Deno.readFile(locate(file))));
+    const base = import.meta.resolve("npm:@expo-google-fonts/arimo@0.4.3/package.json");
+    return Promise.all(FONT_FILES.map((file) => Deno.readFile(new URL(file, base))));
   },
 };
 

@@ -1,6 +1,4 @@
-/** The package of Arimo, the default font for SVG text. It is under the SIL Open Font License. */
-export const FONTS = "@expo-google-fonts/arimo";
-
+/** The default font for SVG text, in `@expo-google-fonts/arimo`. Its licence is the SIL OFL. */
 export const FONT_FILES: readonly string[] = [
   "400Regular/Arimo_400Regular.ttf",
   "400Regular_Italic/Arimo_400Regular_Italic.ttf",

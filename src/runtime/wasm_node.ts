@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { Assets, WasmName } from "../imaging/wasm.ts";
 import { packageFile } from "./package_file.ts";
-import { FONT_FILES, FONTS } from "./wasm_fonts.ts";
+import { FONT_FILES } from "./wasm_fonts.ts";
 
 const FILES: Readonly<Record<WasmName, string>> = {
   kernels: "../imaging/kernels/kernels.wasm",
@@ -20,7 +20,9 @@ const FILES: Readonly<Record<WasmName, string>> = {
 /** Reads a module and compiles it, or reads the fonts, on Node and Bun. */
 export function loadWasm<Name extends keyof Assets>(name: Name): Promise<Assets[Name]>;
 export async function loadWasm(name: keyof Assets): Promise<Assets[keyof Assets]> {
-  if (name === "fonts") return Promise.all(FONT_FILES.map((file) => read(`${FONTS}/${file}`)));
+  if (name === "fonts") {
+    return Promise.all(FONT_FILES.map((file) => read(`@expo-google-fonts/arimo/${file}`)));
+  }
   return WebAssembly.compile(await read(FILES[name]));
 }
 

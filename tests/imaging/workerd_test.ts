@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { bundleWorker, startWorker } from "../../scripts/workerd.ts";
+import { avifSequence } from "./files.ts";
 import { assertAlike, fromBitmap, pixels, recipe, reference, scene } from "./support.ts";
 
 // Miniflare leaves timers and sockets behind.
@@ -18,7 +19,9 @@ Deno.test("the core bundles to under 850 KB gzipped", async () => {
 
 Deno.test("every codec runs in workerd", loose, async () => {
   const image = () => fromBitmap(scene()).removeAlpha();
+  const frame = { color: await image().avif({ effort: 0 }).toBuffer(), ms: 50 };
   const cases = [
+    [avifSequence(96, 64, [frame, frame]), "webp"],
     [await image().jpeg().toBuffer(), "webp"],
     [await image().withIccProfile("cmyk").toColourspace("cmyk").jpeg().toBuffer(), "png"],
     [await image().withIccProfile("p3").png().toBuffer(), "avif"],

@@ -6,9 +6,10 @@ const SVG_NAMESPACE = '"http://www.w3.org/2000/svg"';
 const XLINK_NAMESPACE = '"http://www.w3.org/1999/xlink"';
 const BACKGROUND =
   /["';\s]background(?:-color)?\s*:\s*(#\w+|(?:rgb|hsl)a?\([\d\s.,%]+\)|[a-z]+)\s*[;"']/i;
+const CSS = /<style[^]*?(?:<\/style>|$)|\sstyle=(?:"[^"]*"|'[^']*')/g;
 /** CSS's `font` shorthand, up to its families: keywords, a size and perhaps a line height. */
 const FONT =
-  /(?<=["';{\s])font\s{0,9}:\s{0,9}((?:[\w-]{1,20} {1,9}){0,4}?)([\d.]{1,12}(?:p[xtc]|e[mx]|[cm]m|in|%))(?: ?\/ ?[\w.%]{1,12})? (?=[^<])/g;
+  /(?<=["';{\s])font\s{0,9}:\s{0,9}((?:[\w-]{1,20} {1,9}){0,4}?)([\d.]{1,12}(?:p[xtc]|e[mx]|[cm]m|in|%))(?: ?\/ ?[\w.%]{1,12})? /g;
 
 /**
  * Extends a target up and to the left. resvg loses nested layers when their parent starts more than
@@ -58,7 +59,7 @@ export function framed(header: SvgHeader, { region, width, height }: Target): st
     ...[...attributes].map(([key, value]) => ` ${key}=${value}`),
     rest,
     "</svg>",
-  ].join("").replace(FONT, spellOutFont);
+  ].join("").replace(CSS, (css) => css.replace(FONT, spellOutFont));
 }
 
 /** resvg reads only the separate properties. */
