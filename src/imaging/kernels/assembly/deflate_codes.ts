@@ -33,8 +33,6 @@ export function buildCodes(table: usize, lengths: usize, count: u32): bool {
   return true;
 }
 
-// @ts-ignore: decorator
-
 export function findCode(table: usize, bits: u64): u32 {
   const entry: u32 = load<u16>(table + 2 * (<u32> bits & ((1 << SHORT) - 1)));
   return (entry & 15) <= SHORT ? entry : load<u16>(table + 2 * (<u32> bits & 0x7fff));

@@ -42,8 +42,6 @@ export function inflate(window: usize, out: usize, limit: usize): usize {
 }
 
 /** At least 57 bits. */
-// @ts-ignore: decorator
-
 function peek(at: u64): u64 {
   return load<u64>(input + <usize> (at >> 3)) >> (at & 7);
 }
@@ -134,8 +132,6 @@ function readCodes(window: usize, out: usize, limit: usize): usize {
 }
 
 /** Copies a match eight bytes at a time. One that overlaps itself is first doubled until it can. */
-// @ts-ignore: decorator
-
 function repeat(out: usize, distance: usize, length: usize): void {
   const stop = out + length;
   for (; distance < 8 && out < stop; distance *= 2) {

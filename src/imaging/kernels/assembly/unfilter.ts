@@ -35,8 +35,6 @@ export function unfilterRow(
 }
 
 /** Of the three neighbours, the nearest to `left + up - corner`. */
-// @ts-ignore: decorator
-
 function paeth(left: v128, up: v128, corner: v128): v128 {
   const down = i16x8.sub(up, corner), across = i16x8.sub(left, corner);
   const toLeft = i16x8.abs(down), toUp = i16x8.abs(across);
