@@ -1,11 +1,10 @@
-// Installs the package outside the checkout, as its users do. Needs npm, git and the npm registry.
+// Installs the package outside the checkout, as its users do. Needs npm, git and openssl.
 
 import assert from "node:assert/strict";
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import { tempFolder } from "../storage/support.ts";
 import { ROOT, run, startServer } from "../support/command.ts";
 import { describe, RED } from "../support/images.ts";
-import { startOrigin } from "../support/origin.ts";
 
 const TOOLS = ["node@20.20.2", "bun@1.4.5", "typescript@5.9.3", "wrangler@4.86.0"];
 
@@ -70,6 +69,23 @@ Deno.test("the package, installed", async (t) => {
   const packed = await install("packed", tarball, "hono@5.0.3");
   const cloned = await install("cloned", `git+file://${repository}`, "hono@4.13.27");
 
+  const newCertificate = "openssl req -x509 -newkey rsa:2048 -nodes -days 1".split(" ");
+  await sh(home.path, ...newCertificate, ..."-subj /CN=ca -keyout ca.key -out ca.pem".split(" "));
+  await sh(
+    home.path,
+    ...newCertificate,
+    ..."-subj /CN=localhost -CA ca.pem -CAkey ca.key -keyout key.pem -out cert.pem".split(" "),
+    ..."-addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE".split(" "),
+  );
+  const [key, cert] = ["key.pem", "cert.pem"].map((name) => readFileSync(home.at(name), "utf8"));
+  await using origin = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, key, cert, onListen() {} },
+    () => new Response(RED),
+  );
+  const [trusted, misnamed] = ["localhost", "127.0.0.1"].map((host) =>
+    `https://${host}:${origin.addr.port}`
+  );
+
   for (const [how, app] of [["a tarball", packed], ["git", cloned]]) {
     await t.step(
       `from ${how}: every export has types, and the example and command run`,
@@ -90,25 +106,33 @@ Deno.test("the package, installed", async (t) => {
   for (
     const [name, runtime] of [["Node", [node]], ["Bun", [bun]], ["Deno", [Deno.execPath(), "-A"]]]
   ) {
-    await t.step(`on ${name}: the route, the file cache, and serve with its threads`, async () => {
-      await sh(cloned, "rm", "-rf", "app-cache");
-      for (const tier of ["fwd=miss", "hit; detail=resource"]) {
-        assert.equal(await sh(cloned, ...runtime, "app.js"), `200 glissade; ${tier}\n`);
-      }
-      await using origin = await startOrigin();
-      const remote = origin.serve("/a.jpg", RED).replace("127.0.0.1", "localhost");
-      const command = [
-        ...runtime,
-        "node_modules/@glissade/images/bin/glissade.js",
-        "serve",
-        "photos",
-      ];
-      const flags = ["--port=0", `--cache-dir=${name}`, `--allow=${new URL(remote).origin}`];
-      await using server = await startServer([...command, ...flags], { cwd: packed });
-      assert.equal(await describe(await server.get("/img/a.jpg?w=30&f=avif")), "heif 30x20");
-      assert.equal(await describe(await server.get(`/img?url=${remote}&w=15`)), "jpeg 15x10");
-      assert.equal(await server.stop(), 0, server.log());
-    });
+    await t.step(
+      `on ${name}: the route, the file cache, and serve with threads and HTTPS`,
+      async () => {
+        await sh(cloned, "rm", "-rf", "app-cache");
+        for (const tier of ["fwd=miss", "hit; detail=resource"]) {
+          assert.equal(await sh(cloned, ...runtime, "app.js"), `200 glissade; ${tier}\n`);
+        }
+        const command = [
+          ...runtime,
+          "node_modules/@glissade/images/bin/glissade.js",
+          "serve",
+          "photos",
+        ];
+        const flags = ["--port=0", `--cache-dir=${name}`, `--allow=${trusted},${misnamed}`];
+        await using server = await startServer([...command, ...flags], {
+          cwd: packed,
+          env: { NODE_EXTRA_CA_CERTS: home.at("ca.pem") },
+        });
+        assert.equal(await describe(await server.get("/img/a.jpg?w=30&f=avif")), "heif 30x20");
+        assert.equal(await describe(await server.get(`/img?url=${trusted}/a&w=15`)), "jpeg 15x10");
+        assert.equal(
+          await describe(await server.get(`/img?url=${misnamed}/a`)),
+          "502 origin_failed",
+        );
+        assert.equal(await server.stop(), 0, server.log());
+      },
+    );
   }
 
   await t.step("it survives bun build", async () => {
