@@ -20,7 +20,7 @@ export const ENGINE_FLAGS: Command["flags"] = {
   "max-memory": { value: "SIZE", help: "The most for pixel work at once (2GiB)" },
   "default-ttl": { value: "SECONDS", help: "The lifetime where a source names none (3600)" },
   "min-ttl": { value: "SECONDS", help: "Keep images this long, even if their source says less" },
-  "font": { value: "FILE", help: "A font for text in SVGs; repeat it for more" },
+  "font": { value: "FILE", help: "A font for text in SVGs, in place of Arimo; repeatable" },
   "mozjpeg": { help: "Write smaller JPEGs, more slowly" },
 };
 
