@@ -34,6 +34,7 @@ export function diskCacheFor(args: Arguments): DiskCache | undefined {
         return await Deno.openKv(join(directory, "kv.sqlite3"));
       }, { maxBytes });
     case "s3":
+      if (maxBytes) throw new UsageError("--cache-size cannot bound S3: use a lifecycle rule");
       return s3Cache(s3Options(requireEnv("GLISSADE_S3_BUCKET", "the cache's bucket")));
     case "none":
       return undefined;

@@ -58,7 +58,11 @@ export class Core {
     const renders = new RenderQueue(imaging, settings, now, () => this.#downloads.advance());
     this.services = { settings, now, hashBytes, monitor, memory, pool, storage, renders };
     this.#downloads = new Downloads(this.services);
-    this.#originals = new Originals(this.services, this.#downloads);
+    this.#originals = new Originals(
+      this.services,
+      this.#downloads,
+      (source) => this.#jobs.revoke(source),
+    );
     this.#jobs = new TaskMap(now, settings.timeouts.loadMs);
   }
 
@@ -97,13 +101,12 @@ export class Core {
     const source = target && sourceId(target, cacheKey);
     this.#forget(source);
     try {
-      await (source === undefined ? storage?.clear() : storage?.purge(source));
+      if (source !== undefined) await storage?.purge(source);
+      else if (await storage?.clear() === "exposed") this.#forget(undefined);
     } catch (cause) {
       throw new GlissadeError("storage_failed", "The disk cache could not be purged", { cause });
     }
     if (target) monitor.emit({ type: "purge", source: target.name });
-    // A long clear stops hiding the store before it is done, so old entries may have come back.
-    else this.#forget(undefined);
   }
 
   stats(): EngineStats {
@@ -133,7 +136,6 @@ export class Core {
   }
 
   #forget(source: string | undefined): void {
-    this.#jobs.revoke(source);
     this.#originals.purge(source);
     if (source === undefined) this.services.memory.clear();
     else this.services.memory.deleteGroup(source);

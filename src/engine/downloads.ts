@@ -58,20 +58,30 @@ export class Downloads {
     this.local.advance();
   }
 
-  /** Reads the source, or with `known` asks whether it has changed. */
-  run(request: LoadRequest, known: Revision | undefined, ticket: Ticket): Promise<Download> {
+  /** Reads the source, or with `known` asks whether it has changed. The answer is dated `notBefore` at the earliest. */
+  run(
+    request: LoadRequest,
+    known: Revision | undefined,
+    notBefore: number,
+    ticket: Ticket,
+  ): Promise<Download> {
     const { kind, place: group } = request.source;
     const [reads, checks] = kind === "remote"
       ? [this.#remote, this.#remoteChecks]
       : [this.local, this.#localChecks];
-    return (known ? checks : reads).run(ticket, () => this.#download(request, known, ticket), {
-      group,
-    });
+    return (known ? checks : reads).run(
+      ticket,
+      () => this.#download(request, known, notBefore, ticket),
+      {
+        group,
+      },
+    );
   }
 
   async #download(
     request: LoadRequest,
     known: Revision | undefined,
+    notBefore: number,
     ticket: Ticket,
   ): Promise<Download> {
     const { settings, monitor, now, hashBytes } = this.#services;
@@ -81,7 +91,7 @@ export class Downloads {
       addConditions(asked, known);
       monitor.counts.revalidations++;
     }
-    const checkedAt = now();
+    const checkedAt = Math.max(now(), notBefore);
     const answer = await readSource(request.source, asked, ticket, { maxBytes, timeoutMs });
     const bytes = answer.bytes ?? (known ? undefined : new Uint8Array());
     monitor.counts.bytesRead += bytes?.length ?? 0;

@@ -46,8 +46,8 @@ export interface Revision extends Statement {
   readonly staleIfErrorUntil: number;
 }
 
-/** Our own header: the `Cache-Control` of the temporary redirects that led to a response. */
-export const REDIRECT_POLICY = "redirect-cache-control";
+/** Our own header. It lists seconds, `default` or `must-revalidate` for the redirects on the way. */
+export const REDIRECT_TERMS = "redirect-terms";
 
 const LOCAL_RECHECK_MS = 1000;
 const KEPT_HEADERS = [
@@ -57,7 +57,7 @@ const KEPT_HEADERS = [
   "age",
   "etag",
   "last-modified",
-  REDIRECT_POLICY,
+  REDIRECT_TERMS,
 ];
 
 /** Picks what to keep of a response. A 304 updates `previous`, whose age no longer applies. */
@@ -85,10 +85,11 @@ export function toRevision(
   options: Required<FreshnessOptions>,
 ): Revision {
   const directives = parseDirectives(headers["cache-control"]);
-  const redirectTtl = redirectLifetime(headers[REDIRECT_POLICY], options.defaultTtl);
+  const terms = headers[REDIRECT_TERMS]?.split(",") ?? [];
+  const redirectTtl = redirectLifetime(terms, options.defaultTtl);
   const noCache = directives.has("no-cache") || headers.vary === "*" || redirectTtl === 0;
-  const mustRevalidate = noCache || directives.has("must-revalidate") ||
-    directives.has("proxy-revalidate");
+  const mustRevalidate = noCache || demandsRevalidation(directives) ||
+    terms.includes("must-revalidate");
   const sharedMaxAge = directives.get("s-maxage");
   const maxAge = directives.get("max-age") ?? expiresIn(headers, checkedAt);
   const age = initialAge(headers, checkedAt);
@@ -122,6 +123,18 @@ export function toRevision(
   };
 }
 
+/** What one redirect adds to `REDIRECT_TERMS`. One that may not be kept is followed anew. */
+export function redirectTerms(response: Headers, permanent: boolean, now: number): string[] {
+  const headers = keptHeaders(response);
+  const directives = parseDirectives(headers["cache-control"]);
+  if (["no-cache", "no-store", "private"].some((name) => directives.has(name))) return ["0"];
+  const terms = demandsRevalidation(directives) ? ["must-revalidate"] : [];
+  const lifetime = directives.get("s-maxage") ?? directives.get("max-age") ??
+    expiresIn(headers, now);
+  if (lifetime === undefined) return permanent ? terms : [...terms, "default"];
+  return [...terms, String(Math.max(0, Math.floor(lifetime - initialAge(headers, now))))];
+}
+
 /** The later word of two. The first wins a tie. */
 export function later(a: Revision | undefined, b: Revision): Revision {
   return a && a.checkedAt >= b.checkedAt ? a : b;
@@ -138,15 +151,14 @@ function parseDirectives(header = ""): Map<string, number> {
   return directives;
 }
 
-/** A redirect may point elsewhere after this long. One that may not be kept is followed anew. */
-function redirectLifetime(policy: string | undefined, fallback: number): number {
-  if (policy === undefined) return Infinity;
-  if (/no-cache|no-store|private/i.test(policy)) return 0;
-  const stated = Array.from(
-    policy.matchAll(/max-?age="?(\d+)/gi),
-    ([, seconds]) => Number(seconds),
-  );
-  return stated.length > 0 ? Math.min(...stated) : fallback;
+/** The seconds for which every redirect on the way still points where it did. */
+function redirectLifetime(terms: readonly string[], fallback: number): number {
+  const lifetimes = terms.filter((term) => term !== "must-revalidate");
+  return Math.min(...lifetimes.map((term) => term === "default" ? fallback : toSeconds(term)));
+}
+
+function demandsRevalidation(directives: Map<string, number>): boolean {
+  return directives.has("must-revalidate") || directives.has("proxy-revalidate");
 }
 
 function toSeconds(text = ""): number {

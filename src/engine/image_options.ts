@@ -63,3 +63,18 @@ export interface ImageOptions {
   /** A version of the original. A new value starts from the source again. */
   readonly signature?: string;
 }
+
+export const IMAGE_OPTIONS: readonly (keyof ImageOptions)[] = [
+  ...[
+    "width",
+    "height",
+    "dpr",
+    "fit",
+    "gravity",
+    "format",
+    "quality",
+    "background",
+    "rect",
+  ] as const,
+  ...["rotate", "flip", "blur", "sharpen", "grayscale", "radius", "animated", "signature"] as const,
+];

@@ -55,7 +55,7 @@ export class Monitor {
   storageError(operation: StorageOperation, error: unknown): void {
     this.counts.storageErrors++;
     if (operation === "open" && !this.#onEvent) {
-      console.warn(`Glissade is running without its disk cache. ${error}`);
+      console.warn(`Glissade is running without its disk cache, and will try it again. ${error}`);
     }
     this.emit({ type: "storage-error", operation, error });
   }

@@ -21,6 +21,7 @@ const same = <T>(value: T): T => value;
 export class Originals {
   readonly #services: Services;
   readonly #downloads: Downloads;
+  readonly #revokeJobs: (source?: string) => void;
   readonly #downloading: TaskMap<Download>;
   readonly #reading: TaskMap<Original | undefined>;
   readonly #revisions = new Lru<Revision>(INDEX_BYTES);
@@ -29,7 +30,9 @@ export class Originals {
   /** Downloads that jobs are still working on, and that are therefore in no cache yet. */
   readonly #inUse = new Map<string, Map<Task<unknown>, Original>>();
 
-  constructor(services: Services, downloads: Downloads) {
+  /** `revokeJobs` stops a source's jobs from keeping what they are making. */
+  constructor(services: Services, downloads: Downloads, revokeJobs: (source?: string) => void) {
+    this.#revokeJobs = revokeJobs;
     this.#services = services;
     this.#downloads = downloads;
     this.#downloading = new TaskMap(services.now, services.settings.timeouts.loadMs);
@@ -88,7 +91,13 @@ export class Originals {
     return await this.#downloading.open(key, source, job, async (task) => {
       try {
         // A refresh sends no validators: the caller may know that they cannot be trusted.
-        const download = await this.#downloads.run(request, refresh ? undefined : known, task);
+        const validators = refresh ? undefined : known;
+        // A clock that is behind must not make the new word seem older than the last.
+        const notBefore = Math.max(
+          known?.checkedAt ?? 0,
+          this.#revisions.peek(text)?.checkedAt ?? 0,
+        );
+        const download = await this.#downloads.run(request, validators, notBefore, task);
         this.#missing.delete(text);
         const unchanged = download.revision.digest === known?.digest;
         if (unchanged && !task.revoked) this.#renew(request, download.revision, task);
@@ -112,8 +121,11 @@ export class Originals {
       return;
     }
     const outdated = known ? known.digest !== revision.digest : request.mode === "refresh";
-    if (outdated || (known && !revision.storable)) this.#discard(request, job);
-    if (!revision.storable) return;
+    if (!revision.storable) {
+      if (known || outdated) this.#withdraw(request, job);
+      return;
+    }
+    if (outdated) this.#discard(request, job);
     this.#remember(request, revision);
     if (stores("data", request.strategy, request.source.kind !== "remote")) {
       const entry = { source: revision, body: bytes };
@@ -121,8 +133,9 @@ export class Originals {
     }
   }
 
-  /** Forgets one source, or all of them, and revokes what is being read of it. */
+  /** Forgets one source, or all of them, and revokes the work under way on it. */
   purge(source?: string): void {
+    this.#revokeJobs(source);
     this.#downloading.revoke(source);
     this.#reading.revoke(source);
     for (const index of [this.#revisions, this.#missing]) {
@@ -137,7 +150,7 @@ export class Originals {
   }
 
   #renew(request: LoadRequest, revision: Revision, task: Task<unknown>): void {
-    if (!revision.storable) return this.#discard(request, task);
+    if (!revision.storable) return this.#withdraw(request, task);
     this.#remember(request, revision);
     if (worthStoring(request, revision)) {
       const entry = { source: revision, body: new Uint8Array() };
@@ -148,11 +161,17 @@ export class Originals {
   #noteMissing(request: LoadRequest, known: Revision | undefined, task: Task<unknown>): void {
     const { text, source } = request.originalKey;
     if (known || request.mode === "refresh" || this.#revisions.peek(text)) {
-      this.#discard(request, task);
+      this.#withdraw(request, task);
     }
     if (request.source.kind !== "remote") return;
     const until = this.#services.now() + 1000 * this.#services.settings.freshness.notFoundTtl;
     this.#missing.set(text, until, { size: text.length + ENTRY_BYTES, group: source });
+  }
+
+  /** The source has taken the image back. With no new digest to outdate them, older loads must be told. */
+  #withdraw(request: LoadRequest, task: Task<unknown>): void {
+    this.purge(request.originalKey.source);
+    this.#discard(request, task);
   }
 
   #discard({ originalKey: { source } }: LoadRequest, task: Task<unknown>): void {

@@ -1,7 +1,7 @@
 import { GlissadeError } from "../errors.ts";
 import type { Recipe, Transformation } from "../imaging/recipe.ts";
-import { checkOneOf, checkText } from "./checks.ts";
-import type { Format, ImageOptions } from "./image_options.ts";
+import { checkNames, checkOneOf, checkText } from "./checks.ts";
+import { type Format, IMAGE_OPTIONS, type ImageOptions } from "./image_options.ts";
 import { type Key, originalKey, variantKey } from "./keys.ts";
 import type { LoaderRequest, LoaderResponse } from "./loader.ts";
 import { STRATEGIES, type Strategy } from "./stages.ts";
@@ -71,12 +71,19 @@ export interface LoadRequest {
 
 export const PRIORITIES: readonly Priority[] = ["low", "normal", "high", "immediate"];
 
+const LOAD_OPTIONS: readonly (keyof LoadOptions)[] = [
+  ...IMAGE_OPTIONS,
+  ...["accept", "transformations", "cacheKey", "headers", "strategy", "skipMemoryCache"] as const,
+  ...["onlyFromCache", "refresh", "priority", "signal", "waitUntil"] as const,
+];
+
 export function toRequest(
   source: Source,
   recipe: Recipe,
   options: FetchOptions,
   defaultStrategy: Strategy,
 ): LoadRequest {
+  checkNames("a load", options, LOAD_OPTIONS);
   const headers = options.headers === undefined ? [] : toHeaderList(options.headers);
   const signature = checkText("signature (v)", options.signature) ?? "";
   const original = originalKey(sourceId(source, options.cacheKey), signature, headers);

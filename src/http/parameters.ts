@@ -1,3 +1,4 @@
+import { checkNames } from "../engine/checks.ts";
 import type { ImageOptions } from "../engine/image_options.ts";
 import { GlissadeError, invalidOption } from "../errors.ts";
 
@@ -90,6 +91,7 @@ export function readOptions(pairs: Pairs): UrlOptions {
 }
 
 export function writeOptions(options: UrlOptions): Pairs {
+  checkNames("a URL", options, OPTIONS);
   return OPTIONS.flatMap((option) => {
     const value = options[option];
     if (value === undefined) return [];

@@ -1,5 +1,5 @@
 import { checkInteger, checkNames, checkOneOf } from "../engine/checks.ts";
-import type { Format } from "../engine/image_options.ts";
+import { type Format, IMAGE_OPTIONS } from "../engine/image_options.ts";
 import { toRecipe } from "../engine/to_recipe.ts";
 import type { Restrictions } from "./restrictions.ts";
 import { GRAMMARS } from "./target.ts";
@@ -42,7 +42,10 @@ export function checkRouteOptions(options: RouteOptions, writable: readonly stri
   checkNames("a route", options, NAMES);
   checkOneOf("grammar", options.grammar, Object.keys(GRAMMARS));
   for (const format of options.formats ?? []) checkOneOf("formats", format, writable);
-  for (const preset of Object.values(options.presets ?? {})) toRecipe(preset, "encoded", writable);
+  for (const preset of Object.values(options.presets ?? {})) {
+    checkNames("a preset", preset, IMAGE_OPTIONS);
+    toRecipe(preset, "encoded", writable);
+  }
   for (const list of LISTS) {
     for (const value of options[list] ?? []) checkInteger(list, value, 1, Infinity);
   }

@@ -2,6 +2,7 @@ import { GlissadeError } from "../errors.ts";
 import { isOption } from "./parameters.ts";
 
 const MIN_KEY_LENGTH = 32;
+const HOLDS_URL = /\/https?:\//i;
 const encoder = new TextEncoder();
 
 /** Signs and verifies URLs with HMAC-SHA256. The first key signs, and any of them verifies. */
@@ -19,6 +20,10 @@ export class Signer {
 
   /** Gives `url`'s path and query with `exp` and `sig` added, in place of any that it had. */
   async sign(url: URL, expires?: Date): Promise<string> {
+    if (HOLDS_URL.test(url.pathname) && ["sig", "exp"].some((name) => url.searchParams.has(name))) {
+      const message = "Cannot sign a path whose URL has a sig or exp of its own: give it as ?url=";
+      throw new GlissadeError("bad_request", message);
+    }
     const pairs = expires ? queryWithout(url, "sig", "exp") : queryWithout(url, "sig");
     if (expires) pairs.push(`exp=${toUnixSeconds(expires)}`);
     const unsigned = new URL(url);
@@ -64,7 +69,7 @@ export function queryWithout({ search }: URL, ...names: string[]): string[] {
  */
 function signedText(url: URL): Uint8Array<ArrayBuffer> {
   const { pathname, searchParams } = url;
-  const pairs = /\/https?:\//i.test(pathname) ? queryWithout(url, "sig") : [...searchParams]
+  const pairs = HOLDS_URL.test(pathname) ? queryWithout(url, "sig") : [...searchParams]
     .filter(([name]) => isOption(name) || name === "url" || name === "exp")
     .map(([name, value]) => `${name}=${encodeURIComponent(value)}`)
     .sort();

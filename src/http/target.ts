@@ -15,7 +15,7 @@ export function toTarget(
     throw new GlissadeError("internal", "The route cannot tell where it is: set its mount option");
   }
   // The image's path begins at the pattern's end, with a wildcard or a parameter.
-  const mount = pattern.replace(/\/?(\*|:\w+(\{[^{}]*\})?\??)?$/, "");
+  const mount = pattern.replace(/\/?(\*|:\w+(\{([^{}]|\{[^{}]*\})*\})?\??)?$/, "");
   const rest = url.pathname.split("/").slice(mount.split("/").length).join("/");
   return GRAMMARS[grammar ?? grammarFor(mount)](rest, url);
 }

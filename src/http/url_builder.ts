@@ -1,3 +1,4 @@
+import { checkNames } from "../engine/checks.ts";
 import { type UrlOptions, writeOptions } from "./parameters.ts";
 import { Signer } from "./signing.ts";
 
@@ -36,9 +37,9 @@ export interface UrlBuilder {
  * assert.equal(await urls.srcset("a.jpg", [1, 2]), "/img/a.jpg?w=1 1w, /img/a.jpg?w=2 2w");
  * ```
  */
-export function createUrlBuilder(
-  { base = "/img", signingKey }: UrlBuilderOptions = {},
-): UrlBuilder {
+export function createUrlBuilder(settings: UrlBuilderOptions = {}): UrlBuilder {
+  checkNames("a URL builder", settings, ["base", "signingKey"]);
+  const { base = "/img", signingKey } = settings;
   const signer = signingKey === undefined ? undefined : new Signer(signingKey);
   const [, origin = "", mount] = /^((?:https?:)?\/\/[^/]+)?\/*(.*?)\/*$/i.exec(base)!;
 

@@ -1,5 +1,5 @@
 import { hashText } from "../engine/digest.ts";
-import { REDIRECT_POLICY } from "../engine/freshness.ts";
+import { REDIRECT_TERMS, redirectTerms } from "../engine/freshness.ts";
 import type { LoaderRequest, LoaderResponse } from "../engine/loader.ts";
 import { GlissadeError } from "../errors.ts";
 import type { AllowList, Reach } from "./allow_list.ts";
@@ -31,7 +31,7 @@ export async function fetchAllowed(
 ): Promise<LoaderResponse> {
   let url = start;
   let trusted = true;
-  const policies: string[] = [];
+  const terms: string[] = [];
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     // The caller's headers may be credentials, which are for the first origin alone.
     trusted &&= url.origin === start.origin;
@@ -39,9 +39,8 @@ export async function fetchAllowed(
     const headers = headersFor(given, trusted, label);
     const response = await transport(url, { headers, signal, reach: allowList.check(url) });
     const location = REDIRECTS.includes(response.status) && response.headers.get("location");
-    if (!location) return redirects === 0 ? response : afterRedirects(response, label, policies);
-    const policy = response.headers.get("cache-control");
-    if (policy || !PERMANENT.includes(response.status)) policies.push(policy ?? "public");
+    if (!location) return redirects === 0 ? response : afterRedirects(response, label, terms);
+    terms.push(...redirectTerms(response.headers, PERMANENT.includes(response.status), Date.now()));
     await response.body?.cancel().catch(() => {});
     if (!URL.canParse(location, url.href)) {
       throw new GlissadeError("origin_failed", "The origin redirected to an invalid URL");
@@ -71,13 +70,13 @@ function headersFor(given: Headers, trusted: boolean, label: string): Headers {
 function afterRedirects(
   response: LoaderResponse,
   label: string,
-  policies: string[],
+  terms: string[],
 ): LoaderResponse {
   const headers = new Headers(response.headers);
   for (const name of ["etag", "last-modified"]) {
     if (headers.has(name)) headers.set(name, label + headers.get(name));
   }
-  if (policies.length > 0) headers.set(REDIRECT_POLICY, policies.join(", "));
+  if (terms.length > 0) headers.set(REDIRECT_TERMS, terms.join(","));
   return { status: response.status, headers, body: response.body };
 }
 

@@ -1,3 +1,4 @@
+import { checkNames } from "../../src/engine/checks.ts";
 import type { DiskCache, DiskCacheContext, EntryKey } from "../../src/engine/disk_cache.ts";
 import { checkPart, joinKey } from "../entry_key.ts";
 import { storeOptions } from "./defaults.ts";
@@ -27,6 +28,7 @@ export function fileCache(
   directory: string | URL = "image_manager_disk_cache",
   options: FileCacheOptions = {},
 ): DiskCache {
+  checkNames("a file cache", options, ["maxBytes"]);
   const defaults = storeOptions(directory, options.maxBytes);
   let context: DiskCacheContext | undefined;
   const newKeeper = (): StoreKeeper =>

@@ -1,3 +1,4 @@
+import { checkNames } from "../../src/engine/checks.ts";
 import type { DiskCache, DiskCacheContext } from "../../src/engine/disk_cache.ts";
 import { checkPart } from "../entry_key.ts";
 import { show, wholeNumber } from "../options.ts";
@@ -38,6 +39,7 @@ export function kvCache(
       }`,
     );
   }
+  checkNames("a KV cache", options, ["prefix", "maxBytes"]);
   const { prefix = [] } = options;
   const layout = new Layout(typeof prefix === "string" ? [prefix] : prefix);
   const maxBytes = wholeNumber("maxBytes", options.maxBytes ?? 250 * 1024 * 1024, 1);

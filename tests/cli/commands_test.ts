@@ -18,6 +18,7 @@ Deno.test("help is given, and a mistake gets one clear line", async () => {
     const [args, message] of [
       ["serve --prot 1", /Unknown option '--prot'/],
       ["serve --cache-size lots", /--cache-size must be a size such as 250MB/],
+      ["serve --storage s3 --cache-size 1.5GiB", /cannot bound S3/],
       ["serve nowhere", /no folder "nowhere"/],
       ["serve --allow ftp://a", /Option allow/],
       ["sign /img/a", /GLISSADE_SIGNING_KEY/],

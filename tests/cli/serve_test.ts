@@ -37,7 +37,7 @@ for (const storage of ["fs", "kv", "s3"]) {
     };
     Deno.writeFileSync(home.at("a.jpg"), RED);
     for (const tier of ["fwd=miss", "hit; detail=resource"]) {
-      const flags = ["--storage", storage, "--cache-dir", home.at("cache"), "--cache-size", "1MB"];
+      const flags = ["--storage", storage, "--cache-dir", home.at("cache")];
       await using server = await serve([home.path, ...flags], { env });
       assert.equal(await tierOf(await fetch(server.example)), `glissade; ${tier}`);
       assert.equal(await server.stop(), 0);

@@ -234,3 +234,29 @@ Deno.test("a refresh joins no earlier one, and its 404 removes every size", asyn
   });
   await assert.rejects(t.load(), { code: "not_found" });
 });
+
+for (const change of [{ status: 404 }, { body: BLUE, headers: { "cache-control": "no-store" } }]) {
+  Deno.test(`an older load cannot bring back an image that is now ${change.status ?? "no-store"}`, async () => {
+    await using t = rig({ diskCache: mapCache() });
+    const { load } = t.source, gate = Promise.withResolvers<void>();
+    t.source.load = (...args) => load(...args).finally(() => gate.promise);
+    const old = t.load();
+    await until(() => t.source.reads.length === 1);
+    t.clock.advance(1);
+    Object.assign(t.source, change, { load });
+    await t.load({ refresh: true }).catch(() => {});
+    gate.resolve();
+    await old;
+    await t.idle();
+    assert.equal(await t.engine.whereCached("a.jpg", { width: 30 }), undefined);
+  });
+}
+
+Deno.test("a refresh holds after the clock has stepped back", async () => {
+  await using t = rig({ diskCache: mapCache() });
+  await t.load();
+  t.clock.advance(-5);
+  t.source.body = BLUE;
+  await t.load({ refresh: true });
+  assert.equal(await colorOf(await t.load()), "blue");
+});

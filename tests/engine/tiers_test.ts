@@ -109,6 +109,7 @@ Deno.test("bytes are known by their content, and the caller's array stays the ca
   assert.deepEqual([again.from, other.from, blue.from], ["memory", "data", "source"]);
   assert.equal(await colorOf(other), "red");
   await assert.rejects(engine.load(42), { code: "bad_request" });
+  await assert.rejects(engine.load(RED, { widht: 4 }), /Unknown option "widht"/);
 });
 
 Deno.test("an evicted bitmap goes to the pool, and trimMemory empties both", async () => {

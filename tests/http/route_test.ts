@@ -18,7 +18,7 @@ Deno.test("the route finds its mount point, in Hono 4 and 5", async () => {
       .route("/:tenant", new App().use("/pics/*", route))
       .get("/one/:path{.+}", route)
       .get("/exact", route)
-      .get("/named/:name", route);
+      .get("/named/:name{.{1,20}}", route);
     const paths = ["/api/acme/pics/a/1.jpg?", "/api/one/a/2.jpg?", "/api/exact?url=/a/3.jpg&"];
     for (const path of paths) {
       assert.equal(await describe(await app.request(`${path}w=30`)), "jpeg 30x20");

@@ -68,6 +68,10 @@ Deno.test("after a path that holds a URL, the whole query is signed", async () =
   const signer = new Signer(KEY), at = (path) => new URL(path, "http://host");
   const signed = await signer.sign(at("/cdn-cgi/image/w=9/https://a.example/b?id=1"));
   assert.equal(await signer.verify(at(signed)), Infinity);
+  await assert.rejects(
+    signer.sign(at("/cdn-cgi/image/w=9/https://a.example/b?sig=1")),
+    /of its own/,
+  );
   await assert.rejects(signer.verify(at(signed.replace("id=1", "id=2"))), {
     code: "bad_signature",
   });

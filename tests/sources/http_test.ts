@@ -143,22 +143,46 @@ Deno.test("a temporary redirect bounds the lifetime, and validators go only to t
     const [status, policy, seconds] of [
       [302, { "cache-control": "private, no-store" }, 0],
       [307, { "cache-control": "max-age=60" }, 60],
+      [302, { "cache-control": "max-age=600", "age": "590" }, 10],
+      [302, { expires: "0" }, 0],
       [302, {}, 3600],
       [301, {}, 99999],
     ]
   ) {
     const point = (location) =>
       origin.serve(
-        `/${seconds}`,
+        `/${encodeURIComponent(JSON.stringify([status, policy]))}`,
         (_, response) => response.writeHead(status, { location, ...policy }).end(),
       );
     const url = point("/red");
     await t.load({}, url);
-    t.clock.advance(seconds);
+    t.clock.advance(seconds - 1);
+    const asked = origin.requests.length;
+    if (seconds > 0) {
+      assert.deepEqual([await t.tier({}, url), origin.requests.length], ["memory", asked]);
+    }
+    t.clock.advance(1);
     assert.equal(await t.tier({}, url), "memory");
     assert.equal(origin.requests.at(-1).headers["if-none-match"], '"same"');
     point("/blue");
     t.clock.advance(seconds);
     assert.equal(await colorOf(await t.load({}, url)), "blue", `${status} ${seconds}`);
+  }
+});
+
+Deno.test("the shortest-lived redirect of a chain counts", async () => {
+  await using origin = await startOrigin();
+  await using t = rig({ allow: [origin.url] });
+  const forever = { "cache-control": "max-age=99999" };
+  origin.serve("/file", RED, forever);
+  origin.serve("/latest", redirect("/file"));
+  const url = origin.serve(
+    "/moved",
+    (_, response) => response.writeHead(301, { location: "/latest", ...forever }).end(),
+  );
+  for (const [seconds, fetches] of [[0, 1], [3599, 1], [1, 2]]) {
+    t.clock.advance(seconds);
+    await t.load({}, url);
+    assert.equal(origin.count("/latest"), fetches);
   }
 });

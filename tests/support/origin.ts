@@ -7,6 +7,8 @@ export async function startOrigin() {
   const requests: http.IncomingMessage[] = [];
   const server = http.createServer((request, response) => {
     requests.push(request);
+    // The real date would make everything look old to an engine on a manual clock.
+    response.sendDate = false;
     const handler = handlers.get(request.url!) ?? (() => response.writeHead(404).end());
     handler(request, response);
   }).listen(0, "127.0.0.1");

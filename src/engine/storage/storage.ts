@@ -92,12 +92,16 @@ export class Storage {
     return this.#deleteSource(source, this.#cache.shared);
   }
 
-  clear(): Promise<void> {
-    return this.#hideDuring(EVERYTHING, async () => {
+  /** A long clear is `exposed`: reads went on before its end, and may have found old entries. */
+  async clear(): Promise<"hidden" | "exposed"> {
+    let hidden = true;
+    await this.#hideDuring(EVERYTHING, async () => {
       await this.#pending.revoke();
       await this.#cache.clear();
+      hidden = this.#clearing !== undefined;
       if (this.shared) await this.#markPurged(undefined);
     });
+    return hidden ? "hidden" : "exposed";
   }
 
   /** Whether a shared store has the mark of a purge, or of a clear, that came after `statement`. */
