@@ -117,9 +117,12 @@ export class Originals {
   adopt(request: LoadRequest, original: Original, job: Task<unknown>, replaced?: Revision): void {
     const { revision, bytes } = original;
     const known = this.#revisions.peek(request.originalKey.text) ?? replaced;
-    if (job.revoked || known === revision || (known && known.checkedAt > revision.checkedAt)) {
+    if (job.revoked) {
+      // It may keep nothing, yet it may have seen newer bytes than a load that began after it.
+      if (request.mode === "refresh") this.#withdraw(request, job);
       return;
     }
+    if (known === revision || (known && known.checkedAt > revision.checkedAt)) return;
     const outdated = known ? known.digest !== revision.digest : request.mode === "refresh";
     if (!revision.storable) {
       if (known || outdated) this.#withdraw(request, job);

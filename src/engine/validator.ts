@@ -33,6 +33,8 @@ export class Validator {
 
   /** Gives the revision under which bytes made from `held` may be served, if they may. */
   async confirm(held: Revision): Promise<Revision | undefined> {
+    // A purge has come since the read began, and has erased what would show it to be outdated.
+    if (this.#job.revoked) return undefined;
     let revision: Revision | undefined = this.#originals.latest(this.#request, held);
     if (!this.#isFresh(revision)) revision = await this.#withStoredRenewal(revision);
     if (revision.digest === held.digest && !this.#isFresh(revision)) {

@@ -160,3 +160,18 @@ Deno.test("a clear that never ends does not turn the store off for good", async 
   gate.resolve();
   await clearing;
 });
+
+Deno.test("a refresh that a purge overtakes still outdates a load from in between", async () => {
+  const cache = mapCache(), diskCache = { ...cache }, gate = Promise.withResolvers<void>();
+  await using t = rig({ diskCache });
+  let reading = false;
+  diskCache.get = (key) => (reading = true, gate.promise.then(() => cache.get(key)));
+  const refresh = t.load({ refresh: true });
+  await until(() => reading);
+  diskCache.get = cache.get;
+  await t.engine.purge("a.jpg");
+  assert.equal(await colorOf(await t.load()), "red");
+  t.source.body = BLUE;
+  gate.resolve();
+  assert.deepEqual([await colorOf(await refresh), await colorOf(await t.load())], ["blue", "blue"]);
+});
