@@ -2,6 +2,7 @@ import process from "node:process";
 import { createEngine } from "../../mod.ts";
 import { timeLimit } from "../engine/work/timers.ts";
 import { createUrlBuilder } from "../http/url_builder.ts";
+import { steadyAllocator } from "./allocator.ts";
 import { type AppOptions, type Audience, createApp, isLoopback } from "./app.ts";
 import { type Arguments, type Command, UsageError } from "./command.ts";
 import { type Library, openLibrary } from "./library.ts";
@@ -42,6 +43,7 @@ ${S3_NOTES}`,
       memoryBytes: args.size("memory-size"),
       onEvent: createErrorLog(),
     });
+    steadyAllocator();
     const server = await listen(createApp(engine, library, options).fetch, host, port);
     // The listeners stay: task runners pass a signal on, so it often comes twice.
     const stopped = new Promise((stop) => process.on("SIGINT", stop).on("SIGTERM", stop));
