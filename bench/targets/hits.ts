@@ -24,6 +24,8 @@ export async function hitRates(folder: string, name: string) {
       `${folder}/body`,
       `${VARIANTS}`,
     ]);
+    // Both take a few seconds of load to be compiled and to size their heaps.
+    for (const { origin } of [server, bare]) await wrk(origin, paths, 32, 4);
     return await medianOf(11, async () => await rateOf(server) / await rateOf(bare));
   };
   return { memory: await measure(), file: await measure("--memory-size=0") };
