@@ -1,4 +1,5 @@
 import type { Bitmap, Buffers } from "../bitmap.ts";
+import { takeBitmap } from "../pixels.ts";
 import { Heap } from "./heap.ts";
 import { decodeHeapBytes, decodeJpeg } from "./jpeg/decode.ts";
 import { encodeJpeg } from "./jpeg/encode.ts";
@@ -11,10 +12,6 @@ export type { Target };
 
 /** WASM memory never shrinks, so an instance that has grown past this is dropped after its job. */
 const LARGEST_IDLE_HEAP = 16 * 2 ** 20;
-
-function takeBitmap({ width, height }: Target, buffers: Buffers): Bitmap {
-  return { width, height, data: buffers.take(4 * width * height) };
-}
 
 function ifCovered<T>(action: () => T): T | undefined {
   try {
@@ -51,7 +48,7 @@ export class Kernels {
   /** Brings a region to a size with Lanczos3 on premultiplied alpha. The source is left as it is. */
   resample(source: Bitmap, target: Target, buffers: Buffers): Bitmap {
     checkTarget(target, source);
-    const result = takeBitmap(target, buffers);
+    const result = takeBitmap(target.width, target.height, buffers);
     this.#run((heap) => resample(heap, source, target, result));
     return result;
   }
@@ -78,7 +75,8 @@ export class Kernels {
     buffers: Buffers,
   ): Bitmap[] | undefined {
     const taken: Bitmap[] = [];
-    const take = (target: Target): Bitmap => taken[taken.push(takeBitmap(target, buffers)) - 1];
+    const take = ({ width, height }: Target): Bitmap =>
+      taken[taken.push(takeBitmap(width, height, buffers)) - 1];
     const results = this.#run((heap) => ifCovered(() => decodeJpeg(heap, bytes, targets, take)));
     if (!results) { for (const { data } of taken) buffers.give(data); }
     return results;

@@ -1,3 +1,4 @@
+import { hasText } from "../../bytes.ts";
 import { MARKER } from "./format.ts";
 
 /** Thrown for a file that is damaged, or of a kind that the decoder leaves to the libraries. */
@@ -62,10 +63,6 @@ export function isMetadata(marker: number): boolean {
   return (marker & 0xf0) === MARKER.jfif || marker === MARKER.comment;
 }
 
-function startsWith(body: Uint8Array, text: string): boolean {
-  return String.fromCharCode(...body.subarray(0, text.length)) === text;
-}
-
 function parseFrame({ marker, body }: Segment): Omit<Frame, "isYcc"> {
   const height = body[1] << 8 | body[2], width = body[3] << 8 | body[4], count = body[5];
   demand(body[0] === 8 && width > 0 && height > 0, "8-bit samples and a size");
@@ -97,8 +94,8 @@ export function readFrame(bytes: Uint8Array): Frame {
   for (; segment?.marker !== MARKER.startOfScan; segment = readSegment(bytes, segment.end)) {
     demand(segment, "a scan");
     const { marker, body } = segment;
-    if (marker === MARKER.jfif && startsWith(body, "JFIF\0")) isJfif = true;
-    if (marker === MARKER.adobe && startsWith(body, "Adobe")) adobeTransform = body[11];
+    if (marker === MARKER.jfif && hasText(body, 0, "JFIF\0")) isJfif = true;
+    if (marker === MARKER.adobe && hasText(body, 0, "Adobe")) adobeTransform = body[11];
     if (!startsFrame(marker)) continue;
     demand(!frame, "a single frame");
     frame = parseFrame(segment);
