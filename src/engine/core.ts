@@ -99,10 +99,10 @@ export class Core {
     this.#assertOpen();
     const { storage, monitor } = this.services;
     const source = target && sourceId(target, cacheKey);
-    this.#forget(source);
+    this.#originals.purge(source);
     try {
       if (source !== undefined) await storage?.purge(source);
-      else if (await storage?.clear() === "exposed") this.#forget(undefined);
+      else if (await storage?.clear() === "exposed") this.#originals.purge();
     } catch (cause) {
       throw new GlissadeError("storage_failed", "The disk cache could not be purged", { cause });
     }
@@ -133,12 +133,6 @@ export class Core {
       pool.trimTo(0);
       this.parts.imaging.trim();
     })();
-  }
-
-  #forget(source: string | undefined): void {
-    this.#originals.purge(source);
-    if (source === undefined) this.services.memory.clear();
-    else this.services.memory.deleteGroup(source);
   }
 
   #job(request: LoadRequest, task: Task<unknown>): Job {

@@ -172,11 +172,11 @@ export class Job {
   /** Puts a result in the caches that may have it. */
   #keep(resource: Resource, write: boolean): void {
     const { memory, storage } = this.#services;
-    const { variantKey, strategy, source, skipMemoryCache, recipe } = this.#request;
+    const { variantKey, skipMemoryCache, recipe } = this.#request;
     const { revision, bytes, contentType, width, height, etag } = resource;
     if (!this.#originals.mayKeep(this.#request, revision, this.#task)) return;
     if (!skipMemoryCache) memory.add(resource);
-    if (write && stores("resource", strategy, source.kind !== "remote")) {
+    if (write && stores("resource", this.#request)) {
       // A bitmap's buffer may be recycled before the write happens.
       const body = recipe.output === "bitmap" ? bytes.slice() : bytes;
       const variant = { contentType, width, height, etag };

@@ -130,18 +130,18 @@ export class Originals {
     }
     if (outdated) this.#discard(request, job);
     this.#remember(request, revision);
-    if (stores("data", request.strategy, request.source.kind !== "remote")) {
+    if (stores("data", request)) {
       const entry = { source: revision, body: bytes };
       this.#services.storage?.write(request.originalKey, entry, job.waitUntil);
     }
   }
 
-  /** Forgets one source, or all of them, and revokes the work under way on it. */
+  /** Drops one source, or all of them, from memory, and revokes the work under way on it. */
   purge(source?: string): void {
     this.#revokeJobs(source);
     this.#downloading.revoke(source);
     this.#reading.revoke(source);
-    for (const index of [this.#revisions, this.#missing]) {
+    for (const index of [this.#revisions, this.#missing, this.#services.memory]) {
       if (source === undefined) index.clear();
       else index.deleteGroup(source);
     }

@@ -38,8 +38,14 @@ export function nextStage(
   return onlyFromCache ? undefined : "source";
 }
 
-/** Whether variants (`resource`) or originals (`data`) of such a source are written. */
-export function stores(tier: "resource" | "data", strategy: Strategy, local: boolean): boolean {
+/** Whether variants (`resource`) or originals (`data`) of a request are written. */
+export function stores(
+  tier: "resource" | "data",
+  { strategy, source }: {
+    readonly strategy: Strategy;
+    readonly source: { readonly kind: "remote" | "local" | "bytes" };
+  },
+): boolean {
   const sources = KEEPS[strategy][tier];
-  return sources === "always" || sources === (local ? "local" : "remote");
+  return sources === "always" || sources === (source.kind === "remote" ? "remote" : "local");
 }

@@ -46,9 +46,9 @@ export class Validator {
 
   /** Whether another instance has purged or replaced a variant that this one holds in memory. */
   async isGoneFromStore(held: Revision): Promise<boolean> {
-    const { variantKey, strategy, source } = this.#request;
+    const { variantKey } = this.#request;
     const storage = this.#services.storage!;
-    if (!stores("resource", strategy, source.kind !== "remote")) {
+    if (!stores("resource", this.#request)) {
       return await storage.wasPurged(variantKey.source, held) ||
         await storage.wasPurged(undefined, held);
     }
