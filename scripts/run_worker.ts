@@ -2,7 +2,7 @@
 
 import process from "node:process";
 import { Arguments, type Command, helpFor, UsageError } from "../src/cli/command.ts";
-import { DEFAULT_CACHE_DIR } from "../src/cli/storage.ts";
+import { DEFAULT_CACHE_DIR } from "../storage_adapters/fs/defaults.ts";
 import { startWorker } from "./workerd.ts";
 
 const worker: Command = {

@@ -1,14 +1,13 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import process from "node:process";
+import { DEFAULT_CACHE_DIR } from "../../storage_adapters/fs/defaults.ts";
 import { fileCache } from "../../storage_adapters/fs/mod.ts";
 import { kvCache } from "../../storage_adapters/kv/mod.ts";
 import { s3Cache, type S3Options } from "../../storage_adapters/s3/mod.ts";
 import type { DiskCache } from "../engine/disk_cache.ts";
 import { type Arguments, badValue, type Command, UsageError } from "./command.ts";
 import { requireEnv } from "./secrets.ts";
-
-export const DEFAULT_CACHE_DIR = "image_manager_disk_cache";
 
 export const STORAGE_FLAGS: Command["flags"] = {
   "storage": { value: "KIND", help: "Where to cache: fs (default), kv, s3 or none" },

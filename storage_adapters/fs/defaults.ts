@@ -4,6 +4,9 @@ import { nonEmptyText, wholeNumber } from "../options.ts";
 import { nodeFileSystem } from "./file_system.ts";
 import type { StoreOptions } from "./store.ts";
 
+/** Glide's name for its cache's folder. */
+export const DEFAULT_CACHE_DIR = "image_manager_disk_cache";
+
 /** Makes a folder's path absolute, so that a later change of directory does not move the cache. */
 export function folderPath(directory: string | URL): string {
   if (directory instanceof URL) return resolve(fileURLToPath(directory));

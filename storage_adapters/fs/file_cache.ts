@@ -1,7 +1,7 @@
 import { checkNames } from "../../src/engine/checks.ts";
 import type { DiskCache, DiskCacheContext, EntryKey } from "../../src/engine/disk_cache.ts";
 import { checkPart, joinKey } from "../entry_key.ts";
-import { storeOptions } from "./defaults.ts";
+import { DEFAULT_CACHE_DIR, storeOptions } from "./defaults.ts";
 import { StoreKeeper } from "./store_keeper.ts";
 
 /** Options for {@linkcode fileCache}. */
@@ -25,7 +25,7 @@ const APP_VERSION = 1;
  * ```
  */
 export function fileCache(
-  directory: string | URL = "image_manager_disk_cache",
+  directory: string | URL = DEFAULT_CACHE_DIR,
   options: FileCacheOptions = {},
 ): DiskCache {
   checkNames("a file cache", options, ["maxBytes"]);
